@@ -4,10 +4,10 @@ import logging
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from snowcore.problem.times import TaskTimes, default_times
 from snowcore.schemas.plan import Plan
 from snowcore.schemas.progress import Progress
 from snowcore.streets.network import Network
-from snowcore.tasks.times import TaskTimes, default_times
 
 if TYPE_CHECKING:
     from snowcore.flows.home import Home

@@ -38,6 +38,13 @@ class Route(Part):
     steps: list[Step]
 
 
+class Point(Part):
+    """A place on the map, in degrees."""
+
+    lat: float
+    lon: float
+
+
 class Unserved(Part):
     """A street with sweeps that the plan does not make."""
 
@@ -45,6 +52,7 @@ class Unserved(Part):
     reason: str
     street: str | None = None
     length_m: float = 0
+    cause_at: Point | None = Field(None, description="Where the barrier or limit at fault stands.")
 
 
 class LowerBound(Part):
@@ -53,6 +61,7 @@ class LowerBound(Part):
     makespan_s: float = 0
     total_s: float = 0
     objective: float = 0
+    priority_done_s: dict[int, float] = {}
 
 
 class Summary(Part):
@@ -69,6 +78,8 @@ class Summary(Part):
     salt_kg: float = 0
     unserved_km: float = Field(0, description="Each street counts once.")
     priority_done_s: dict[int, float] = {}
+    u_turns_at_junctions: int = Field(0, description="Where the road would have gone on.")
+    u_turns_at_dead_ends: int = Field(0, description="Also at barriers and turning circles.")
     spread_m: float = Field(0, description="Mean distance from a street to its beat's hub.")
     overlap: float = Field(0, description="Share of junctions where two beats meet.")
     measured_share: float = Field(0, description="Share of the time on streets learned from GPS.")

@@ -1,24 +1,24 @@
 """Where each public name comes from. Import them from `snowcore` itself."""
 
-from snowcore.area_file import load_area as load_area
-from snowcore.fleet.options import Search as Search
-from snowcore.fleet.sizing import size_fleet as size_fleet
+from snowcore.area.file import load_area as load_area
+from snowcore.area.load import load_network as load_network
 from snowcore.planner import make_plan as make_plan
 from snowcore.planner import replan as replan
 from snowcore.planner import solve as solve
+from snowcore.postman import postman_tour as postman_tour
+from snowcore.problem.instances import Instance as Instance
+from snowcore.problem.instances import Solution as Solution
+from snowcore.problem.instances import read_instance as read_instance
+from snowcore.problem.times import TaskTimes as TaskTimes
 from snowcore.report import summary_lines as summary_lines
 from snowcore.report import write_outputs as write_outputs
-from snowcore.route.postman import postman_tour as postman_tour
 from snowcore.schemas.area import Area as Area
 from snowcore.schemas.errors import InputError as InputError
 from snowcore.schemas.plan import Plan as Plan
 from snowcore.schemas.progress import Progress as Progress
-from snowcore.streets.load import load_network as load_network
+from snowcore.search.options import Search as Search
 from snowcore.streets.network import Network as Network
-from snowcore.tasks.instances import Instance as Instance
-from snowcore.tasks.instances import Solution as Solution
-from snowcore.tasks.instances import read_instance as read_instance
-from snowcore.tasks.times import TaskTimes as TaskTimes
+from snowcore.studies.sizing import size_fleet as size_fleet
 from snowcore.timetable.clock import progress_by_clock as progress_by_clock
 from snowcore.verify import Fault as Fault
 from snowcore.verify import load_plan as load_plan

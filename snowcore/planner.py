@@ -6,23 +6,23 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
-from snowcore.deadline import Deadline
-from snowcore.fleet.advice import advise
-from snowcore.fleet.bounds import Relaxed, lower_bound
-from snowcore.fleet.draft import within_limits
-from snowcore.fleet.options import Runner, Search, Watcher, run_on_threads
-from snowcore.fleet.resume import remaining_problem, resumed, shut_in, since_the_start
-from snowcore.fleet.search import run_search
-from snowcore.fleet.starts.earlier import routes_in
-from snowcore.fleet.warm import warm_up
+from snowcore.advice.notes import advise
+from snowcore.bounds.fleet import Relaxed, lower_bound
+from snowcore.common.deadline import Deadline
+from snowcore.problem.build import build_problem
+from snowcore.problem.from_instance import instance_problem
+from snowcore.problem.instances import Instance, Solution, cost_of
+from snowcore.problem.problem import Problem
+from snowcore.problem.resume import remaining_problem, resumed, shut_in, since_the_start
+from snowcore.problem.times import TaskTimes, default_times
 from snowcore.schemas.plan import Plan
 from snowcore.schemas.progress import Progress
+from snowcore.search.draft import within_limits
+from snowcore.search.options import Runner, Search, Watcher, run_on_threads
+from snowcore.search.search import run_search
+from snowcore.search.starts.earlier import routes_in
+from snowcore.search.warm import warm_up
 from snowcore.streets.network import Network
-from snowcore.tasks.build import build_problem
-from snowcore.tasks.from_instance import instance_problem
-from snowcore.tasks.instances import Instance, Solution, cost_of
-from snowcore.tasks.problem import Problem
-from snowcore.tasks.times import TaskTimes, default_times
 from snowcore.timetable.steps import routes_of
 from snowcore.timetable.summary import summary, unserved
 from snowcore.verify import verify

@@ -11,9 +11,9 @@ from itertools import combinations, product
 import networkx as nx
 import numpy as np
 
+from snowcore.problem.instances import Instance
+from snowcore.problem.times import default_times
 from snowcore.streets.rules import Free
-from snowcore.tasks.instances import Instance
-from snowcore.tasks.times import default_times
 from tests.towns import grid, rule
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from snowcore.area_file import area_schema, load_area, parse_area
+from snowcore.area.file import area_schema, load_area, parse_area
 from snowcore.flows.cli import app
+from snowcore.problem.build import build_problem
 from snowcore.schemas.errors import InputError
 from snowcore.streets.build import build_network
 from snowcore.streets.sources import read_map
-from snowcore.tasks.build import build_problem
 from tests.streets.drawings import box, gdal_file, geojson, line, zipped
 from tests.towns import Town, way
 

@@ -17,8 +17,8 @@ from snowcore.flows.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from snowcore.redraw import Redrawing
     from snowcore.report.units import Units
+    from snowcore.studies.beats import Redrawing
 
 
 def beats(
@@ -37,13 +37,13 @@ def beats(
 
     The beats are the area's beats.column, or else its pins. It searches twice.
     """
-    from snowcore.area_file import load_area
+    from snowcore.area.file import load_area
     from snowcore.flows.cli.columns import aligned
     from snowcore.flows.cli.local import load_town, require_writable
     from snowcore.flows.cli.progress import show_progress
-    from snowcore.redraw import compare_beats, without_beats
     from snowcore.report import write_outputs
     from snowcore.report.units import Units
+    from snowcore.studies.beats import compare_beats, without_beats
 
     search = search_from(seconds=seconds, iterations=iterations, seed=seed)
     area = load_area(area_file)

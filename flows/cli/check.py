@@ -38,7 +38,7 @@ def check(
 
     Give the options that it was planned with. The snowfall is read from the plan.
     """
-    from snowcore.area_file import load_area
+    from snowcore.area.file import load_area
     from snowcore.flows.home import Home
     from snowcore.flows.maps import known_map
     from snowcore.schemas.errors import InputError

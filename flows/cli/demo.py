@@ -15,7 +15,7 @@ def demo(
     home: HomeOption = None,
 ) -> None:
     """Run the whole pipeline on a sample town. It needs no network."""
-    from snowcore.area_file import load_area
+    from snowcore.area.file import load_area
     from snowcore.flows.cli.request import request_plan
     from snowcore.flows.home import Home
     from snowcore.flows.sample import write_sample

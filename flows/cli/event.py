@@ -25,7 +25,7 @@ def event(
     home: HomeOption = None,
 ) -> None:
     """Queue a snowfall for `snowcore serve` to plan, and print the event's id."""
-    from snowcore.area_file import load_area
+    from snowcore.area.file import load_area
     from snowcore.flows.cli.user import user_name
     from snowcore.flows.home import Home
     from snowcore.flows.service.notice import running_service

@@ -59,13 +59,13 @@ def fleet(
     home: HomeOption = None,
 ) -> None:
     """How many vehicles? Finishing time and cost for each size of fleet."""
-    from snowcore.area_file import load_area
-    from snowcore.fleet.sizing import size_fleet
+    from snowcore.area.file import load_area
     from snowcore.flows.cli.local import load_town, require_writable
     from snowcore.flows.cli.progress import show_progress
     from snowcore.report.fleet_choice import first_sizes, next_size
     from snowcore.report.fleet_sizes import FleetSizes
     from snowcore.report.outputs import write_whole
+    from snowcore.studies.sizing import size_fleet
 
     deadline_s = None if deadline is None else _seconds(deadline, "--deadline")
     area = _priced(load_area(area_file), vehicle_cost)

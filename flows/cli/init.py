@@ -21,7 +21,7 @@ _MAP_ENDING = re.compile(r"(\.(osm|pbf|gz|bz2|xml|overpass|(geo)?json|gpkg|zip|s
 
 def _print_schema(asked: bool) -> None:
     if asked:
-        from snowcore.area_file import area_schema
+        from snowcore.area.file import area_schema
 
         typer.echo(json.dumps(area_schema(), indent=1))
         raise typer.Exit
@@ -62,9 +62,9 @@ def init(
     home: HomeOption = None,
 ) -> None:
     """Write a town's area file, with street rules, a depot and a fleet that fit its map."""
-    from snowcore.area_file import load_area, parse_area
+    from snowcore.area.file import load_area, parse_area
+    from snowcore.area.starter import blank_area, starter_text
     from snowcore.flows.files import write_atomically
-    from snowcore.starter import blank_area, starter_text
     from snowcore.streets.build import build_network
 
     if town.lower().endswith(".toml"):
@@ -85,8 +85,8 @@ def init(
 
 
 def _check(area: "Area", home: Path | None) -> None:
+    from snowcore.problem.build import build_problem
     from snowcore.streets.build import build_network
-    from snowcore.tasks.build import build_problem
 
     network = build_network(area, _streets(area, home))
     build_problem(network)  # holds the depots, pins and street names against the map
@@ -160,8 +160,8 @@ def _streets(area: "Area", home: Path | None) -> "StreetMap":
 
 
 def _print_coverage(network: "Network") -> None:
+    from snowcore.area.starter import coverage
     from snowcore.flows.cli.columns import aligned
-    from snowcore.starter import coverage
     from snowcore.streets.street_map import StreetMap
 
     covered = coverage(network)

@@ -8,6 +8,7 @@ import typer
 from snowcore.flows.cli.kernels import can_write
 from snowcore.flows.home import Home
 from snowcore.flows.maps import FreshMap, fresh_map
+from snowcore.problem.times import TaskTimes
 from snowcore.report import summary_lines
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
@@ -15,7 +16,6 @@ from snowcore.schemas.plan import Plan
 from snowcore.streets.build import build_network
 from snowcore.streets.network import Network
 from snowcore.streets.sources import read_map
-from snowcore.tasks.times import TaskTimes
 
 
 @dataclass(frozen=True)

@@ -23,11 +23,11 @@ def match(
     home: HomeOption = None,
 ) -> None:
     """Match a GPS log to the streets, and show the drives on a map."""
-    from snowcore.area_file import load_area
+    from snowcore.area.file import load_area
     from snowcore.flows.cli.local import load_town
     from snowcore.gps import match_log, read_log
     from snowcore.gps.match import check_position
-    from snowcore.gps.page import match_page
+    from snowcore.report.match_page import match_page
 
     town = load_area(area)
     fixes = read_log(log, town)

@@ -9,7 +9,7 @@ import typer
 from snowcore.schemas.errors import InputError
 
 if TYPE_CHECKING:
-    from snowcore.fleet.options import Search
+    from snowcore.search.options import Search
 
 
 def _home_or_roots(ctx: typer.Context, home: Path | None) -> Path | None:
@@ -96,7 +96,7 @@ def search_from(
     stop_when_worse: bool = False,
 ) -> "Search":
     """The search that these options ask for."""
-    from snowcore.fleet.options import Search
+    from snowcore.search.options import Search
 
     return Search(
         seconds=seconds,
@@ -109,7 +109,7 @@ def search_from(
 
 
 def _start(text: str) -> Any:
-    from snowcore.fleet.options import Start
+    from snowcore.search.options import Start
 
     if text.lower() in get_args(Start):
         return text.lower()

@@ -32,7 +32,7 @@ def plan(
     home: HomeOption = None,
 ) -> None:
     """Plan an area into a folder. Ctrl-C keeps the best plan so far."""
-    from snowcore.area_file import load_area
+    from snowcore.area.file import load_area
     from snowcore.flows.cli.local import load_town, print_result, require_writable
     from snowcore.flows.cli.progress import show_progress
     from snowcore.planner import make_plan

@@ -28,7 +28,7 @@ def query(
     from snowcore.storage.console import MOST_BYTES, MOST_SQL_CHARACTERS, ask
 
     if sql == "-":
-        from snowcore.text import decode
+        from snowcore.common.text import decode
 
         sql = decode(sys.stdin.buffer.read(4 * MOST_SQL_CHARACTERS + 4), "standard input")
     state = Home.find(home)

@@ -17,9 +17,9 @@ from snowcore.flows.cli.options import (
 from snowcore.schemas.errors import InputError
 
 if TYPE_CHECKING:
-    from snowcore.fleet.options import Search
     from snowcore.schemas.area import Area
     from snowcore.schemas.event import Order, Verb
+    from snowcore.search.options import Search
 
 
 def _order(metavar: str, text: str) -> Any:
@@ -61,7 +61,7 @@ def replan(
     home: HomeOption = None,
 ) -> None:
     """Re-plan mid-storm. Orders may be repeated, and stand until their opposite is given."""
-    from snowcore.area_file import load_area
+    from snowcore.area.file import load_area
     from snowcore.flows.settings import load_settings
     from snowcore.schemas.event import Order
 

@@ -6,8 +6,6 @@ from pathlib import Path
 
 import typer
 
-from snowcore.fleet.options import Search
-from snowcore.fleet.warm import warm_up
 from snowcore.flows.cli.local import print_result, require_writable
 from snowcore.flows.cli.progress import Display, show_progress
 from snowcore.flows.cli.user import user_name
@@ -16,15 +14,17 @@ from snowcore.flows.maps.snapshots import Snapshots
 from snowcore.flows.orders import spelt_right, under_orders
 from snowcore.flows.pipeline import plan_event, prefect_server
 from snowcore.flows.settings import load_settings
+from snowcore.problem.build import build_problem
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import Event, Order, StoredEvent
+from snowcore.search.options import Search
+from snowcore.search.warm import warm_up
 from snowcore.storage.events import add_event, end_event
 from snowcore.storage.orders import latest_orders
 from snowcore.storage.plans import plan_record, read_plan
 from snowcore.streets.build import build_network
 from snowcore.streets.sources import read_map
-from snowcore.tasks.build import build_problem
 
 
 def request_plan(

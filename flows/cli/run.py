@@ -29,7 +29,7 @@ def run(
     home: HomeOption = None,
 ) -> None:
     """Plan an area, store the plan, and publish its report."""
-    from snowcore.area_file import load_area
+    from snowcore.area.file import load_area
     from snowcore.flows.cli.request import request_plan
     from snowcore.flows.home import Home
     from snowcore.schemas.event import Event

@@ -18,7 +18,7 @@ from snowcore.flows.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from snowcore.tasks.instances import Solution
+    from snowcore.problem.instances import Solution
 
 
 class Method(StrEnum):
@@ -58,7 +58,7 @@ def solve(
     """Solve a benchmark instance. The cost is recomputed from the routes."""
     from dataclasses import replace
 
-    from snowcore.tasks.instances import cost_of, read_instance
+    from snowcore.problem.instances import cost_of, read_instance
 
     instance = read_instance(file)
     if method == Method.ENGINE:
@@ -74,11 +74,11 @@ def solve(
         )
         solution = planner.solve(instance, search)
     elif method == Method.EXACT:
-        from snowcore.exact import solve_exactly
+        from snowcore.exact.model import solve_exactly
 
         solution = solve_exactly(instance, seconds=seconds)
     else:
-        from snowcore.route.postman import postman_tour
+        from snowcore.postman import postman_tour
 
         solution = postman_tour(instance, method.value, seed=seed)
     solution = replace(solution, cost=cost_of(instance, solution.routes))

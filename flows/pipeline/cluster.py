@@ -10,9 +10,9 @@ from typing import Any
 
 from prefect import Task
 
-from snowcore.fleet.options import cores
-from snowcore.fleet.warm import warm_up
 from snowcore.schemas.errors import InputError
+from snowcore.search.options import cores
+from snowcore.search.warm import warm_up
 
 PATIENCE_S = 20  # for the scheduler to answer, and for a cluster with no workers to get one
 CHECK_EVERY_S = 2

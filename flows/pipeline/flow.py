@@ -9,7 +9,6 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.utilities.annotations import quote
 
-from snowcore.fleet.options import Search
 from snowcore.flows.home import Home
 from snowcore.flows.pipeline import publishing, stages
 from snowcore.flows.pipeline.entry import listening
@@ -17,6 +16,7 @@ from snowcore.flows.pipeline.jobs import job_runner
 from snowcore.flows.settings import load_settings
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import StoredEvent
+from snowcore.search.options import Search
 from snowcore.storage.events import begin_event, get_event
 
 Result = TypeVar("Result")

@@ -9,8 +9,8 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from snowcore.fleet.options import Job, cores
 from snowcore.flows.pipeline.cluster import Cluster, ClusterError
+from snowcore.search.options import Job, cores
 
 
 class Parcel:

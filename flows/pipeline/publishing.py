@@ -10,7 +10,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Literal
 
-from snowcore.fleet.options import Search
 from snowcore.flows.chat import announce
 from snowcore.flows.home import Home
 from snowcore.flows.maps.snapshots import as_text
@@ -20,6 +19,7 @@ from snowcore.report import summary_lines, write_outputs
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import StoredEvent
 from snowcore.schemas.plan import Plan
+from snowcore.search.options import Search
 from snowcore.storage.events import end_event
 from snowcore.storage.plans import store_plan
 from snowcore.storage.snapshot import write_snapshot

@@ -4,26 +4,26 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from snowcore.area_file import load_area
-from snowcore.fleet.options import Runner, Search, Watcher
+from snowcore.area.file import load_area
 from snowcore.flows.gps import learned_times, progress_from_logs
 from snowcore.flows.home import Home
 from snowcore.flows.maps import FreshMap, fresh_map
 from snowcore.flows.maps.snapshots import Snapshot
 from snowcore.flows.orders import under_orders
 from snowcore.planner import make_plan, replan
+from snowcore.problem.build import build_problem
+from snowcore.problem.problem import Problem
+from snowcore.problem.times import TaskTimes
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import PlanRecord, StoredEvent
 from snowcore.schemas.plan import Plan
 from snowcore.schemas.progress import Progress
+from snowcore.search.options import Runner, Search, Watcher
 from snowcore.storage.orders import latest_orders
 from snowcore.storage.plans import current_plan, read_inputs, read_plan
 from snowcore.streets.build import build_network
 from snowcore.streets.network import Network
-from snowcore.tasks.build import build_problem
-from snowcore.tasks.problem import Problem
-from snowcore.tasks.times import TaskTimes
 from snowcore.timetable.clock import progress_by_clock
 
 

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterable
 from pathlib import Path
 
-from snowcore.area_file import load_area
+from snowcore.area.file import load_area
 from snowcore.flows.home import Home
 from snowcore.flows.maps import known_map
 from snowcore.flows.orders import spelt_right

@@ -45,7 +45,7 @@ class Backend(threading.Thread):
             _beside(served.refresh)
         while not self._stopping.is_set():
             try:
-                from snowcore.fleet.warm import warm_up
+                from snowcore.search.warm import warm_up
 
                 _beside(warm_up)
                 with prefect_server(self._desk.home, schedules=True) as url:

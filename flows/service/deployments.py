@@ -21,7 +21,7 @@ from prefect.flow_engine import run_flow
 from prefect.runtime import flow_run
 from prefect.states import Cancelled, Crashed, Scheduled
 
-from snowcore.area_file import load_area
+from snowcore.area.file import load_area
 from snowcore.flows.chat import announce
 from snowcore.flows.files import safe_name
 from snowcore.flows.forecast.watch import read_forecast

@@ -10,7 +10,6 @@ import time
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
-from snowcore.fleet.options import cores
 from snowcore.flows.chat import announce
 from snowcore.flows.pipeline import plan_event
 from snowcore.flows.pipeline.publishing import cause_of, give_up
@@ -19,6 +18,7 @@ from snowcore.flows.service.desk import Desk
 from snowcore.flows.service.outcomes import marked
 from snowcore.schemas.area import Area
 from snowcore.schemas.event import StoredEvent
+from snowcore.search.options import cores
 from snowcore.storage.events import end_event, get_event, unfinished_events
 
 MOST_ATTEMPTS = 8  # past this, it is likely the event itself that kills the service

@@ -21,7 +21,7 @@ from snowcore import (
     make_plan,
     postman_tour,
 )
-from snowcore.fleet.options import Start
+from snowcore.search.options import Start
 
 CITY_SECONDS = {"bangor-maine": 60, "oslo-east": 60, "portland-central": 120}
 COLUMBUS_SECONDS, PORTO_SECONDS = 300, 300

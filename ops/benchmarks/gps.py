@@ -21,11 +21,11 @@ from gps_peer import peer_map, peer_match
 from gps_simulation import score, simulated_fixes
 from gps_storms import prediction_errors
 
-from snowcore.area_file import load_area
-from snowcore.fleet.options import Search
+from snowcore.area.file import load_area
 from snowcore.gps import Log, match_log, read_log
 from snowcore.planner import make_plan
 from snowcore.schemas.plan import Plan
+from snowcore.search.options import Search
 from snowcore.streets.build import build_network
 from snowcore.streets.network import Network
 from snowcore.streets.sources import read_map

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.arrays import Floats
+from snowcore.common.arrays import Floats
 from snowcore.gps import Track, learn_times, observe
+from snowcore.problem.times import TaskTimes, default_times
 from snowcore.streets.network import Network
-from snowcore.tasks.times import TaskTimes, default_times
 
 STRETCH_S = 300
 MOVING_M_PER_S = 1.0

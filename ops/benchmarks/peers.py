@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from snowcore import Network
-from snowcore.arrays import Floats, Ints
-from snowcore.fleet.anneal.annealer import Annealer
-from snowcore.fleet.draft import draft_of
-from snowcore.fleet.tidy import states_for, tidy
-from snowcore.tasks.build import build_problem
-from snowcore.tasks.problem import Problem
-from snowcore.tasks.roads import Site
+from snowcore.common.arrays import Floats, Ints
+from snowcore.problem.build import build_problem
+from snowcore.problem.problem import Problem
+from snowcore.problem.roads import Site
+from snowcore.search.anneal.annealer import Annealer
+from snowcore.search.draft import draft_of
+from snowcore.search.tidy import states_for, tidy
 
 UNITS_A_SECOND = 10
 BARRED = 2_000_000

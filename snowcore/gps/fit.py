@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import LinearOperator, cg
 
-from snowcore.arrays import Floats, Ints
+from snowcore.common.arrays import Floats, Ints
 
 ROUNDS = 8
 LEAST_SPREAD = 0.12

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.arrays import Flags
+from snowcore.common.arrays import Flags
 from snowcore.gps.match import Match
 from snowcore.gps.names import fleet_name
 from snowcore.gps.states import CLEARING, DRIVING, UNKNOWN

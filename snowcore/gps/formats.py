@@ -14,10 +14,10 @@ import pyarrow as pa
 from defusedxml import DefusedXmlException, ElementTree
 from pyarrow import parquet
 
+from snowcore.common.text import MEGABYTE, MOST_NESTING, decode, parse_json
 from snowcore.gps.columns import has_position, is_wanted, names_vehicle
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.gps import GpsColumns
-from snowcore.text import MEGABYTE, MOST_NESTING, decode, parse_json
 
 MOST_BYTES = 500 * MEGABYTE
 MOST_POINTS = 5_000_000

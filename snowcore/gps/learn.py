@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from snowcore.arrays import Floats, Ints
+from snowcore.common.arrays import Floats, Ints
 from snowcore.gps.fit import Level, fit_factors
 from snowcore.gps.log import settings_of
 from snowcore.gps.names import type_index
 from snowcore.gps.roads import arcs_at, build_roads
 from snowcore.gps.states import CLEARING, UNKNOWN
 from snowcore.gps.stretches import COLUMNS, OTHER_TURN
+from snowcore.problem.times import TaskTimes, default_times
 from snowcore.streets.geometry import flatten
 from snowcore.streets.network import Network
 from snowcore.streets.turns import Turn
-from snowcore.tasks.times import TaskTimes, default_times
 
 MOST_STRETCHES = 1_000_000  # the newest are used: some 35,000 km
 LEAST_WEIGHT = 0.1  # last winter still tells which streets are slow

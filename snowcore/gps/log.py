@@ -11,7 +11,8 @@ import pandas as pd
 import pyproj
 import shapely
 
-from snowcore.arrays import Floats, Ints
+from snowcore.common.arrays import Floats, Ints
+from snowcore.common.text import check_file
 from snowcore.gps.columns import Columns, as_texts, find_columns
 from snowcore.gps.formats import MOST_BYTES, Sheet, read_sheet
 from snowcore.gps.stamps import read_times
@@ -19,7 +20,6 @@ from snowcore.gps.states import working_states
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.gps import GpsSettings
-from snowcore.text import check_file
 
 SUFFIXES = {".csv", ".tsv", ".txt", ".gpx", ".json", ".geojson", ".jsonl", ".ndjson", ".parquet"}
 MOST_NAMES = 10_000

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from snowcore.arrays import Floats, kernel
+from snowcore.common.arrays import Floats, kernel
 from snowcore.gps import viterbi
 from snowcore.gps.log import Log, settings_of
 from snowcore.gps.roads import Roads, build_roads, counted, distances_to_streets

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.arrays import Flags, Floats, Ints, kernel, offsets, step
+from snowcore.common.arrays import Flags, Floats, Ints, kernel, offsets, step
 from snowcore.streets.network import Network
 
 CELL_M = 50.0

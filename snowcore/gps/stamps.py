@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from snowcore.arrays import Floats
+from snowcore.common.arrays import Floats
 from snowcore.gps.columns import as_texts
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.gps import GpsSettings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from snowcore.arrays import Floats, Ints, kernel, step
+from snowcore.common.arrays import Floats, Ints, kernel, step
 
 MERGE_NOISES = 2.6
 STRAY_S = 12.0

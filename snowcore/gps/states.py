@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from snowcore.arrays import Floats, Ints
+from snowcore.common.arrays import Floats, Ints
 from snowcore.gps.columns import OFF_WORDS, ON_WORDS, as_texts, is_state, plain
 
 UNKNOWN, DRIVING, CLEARING = -1, 0, 1

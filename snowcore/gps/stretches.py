@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from snowcore.arrays import Flags, Floats, Ints
+from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.gps.roads import counted, locate
 from snowcore.gps.track import Track
 from snowcore.streets.turns import Turn

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from snowcore.arrays import Flags, Floats, Ints
+from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.streets.network import Network
 
 SLACK_NOISES = 2.5

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.arrays import Floats, Ints, kernel, step
+from snowcore.common.arrays import Floats, Ints, kernel, step
 from snowcore.gps.roads import MOST_NEAR, NEAR, Roads, streets_near
 
 TURN_COST = (0.0, 0.0, 0.3, 0.3, 2.0)  # by `Turn`

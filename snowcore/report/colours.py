@@ -5,7 +5,7 @@ from itertools import chain, cycle
 
 import numpy as np
 
-from snowcore.arrays import Floats
+from snowcore.common.arrays import Floats
 from snowcore.schemas.area import Area
 
 COLOURS = (

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from snowcore.arrays import Floats
+from snowcore.common.arrays import Floats
 from snowcore.report.moves import places
 from snowcore.report.trips import Trip
 from snowcore.schemas.plan import Plan

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.arrays import Floats
+from snowcore.common.arrays import Floats
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.plan import Route, Step
 from snowcore.streets.geometry import distance_m

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from xstatic.pkg import leaflet
 
-from snowcore.arrays import Floats, Ints
+from snowcore.common.arrays import Floats, Ints
 from snowcore.report.units import clock, counted, duration
 from snowcore.report.words import priority_name
 from snowcore.streets.network import Network

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from snowcore.arrays import Floats
+from snowcore.common.arrays import Floats
 from snowcore.report.colours import beat_colours
 from snowcore.report.directions import Direction, directions
 from snowcore.report.legs import leg_ends

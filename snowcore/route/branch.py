@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snowcore.arrays import Floats, Ints
-from snowcore.deadline import Deadline
+from snowcore.common.arrays import Floats, Ints
+from snowcore.common.deadline import Deadline
+from snowcore.problem.problem import Work
+from snowcore.problem.roads import Site
+from snowcore.problem.travel import Travel, Tree
 from snowcore.route.dive import dive, merge
 from snowcore.route.euler import Flow, euler_walk, flow_of
 from snowcore.route.precedence import failures, reorder
 from snowcore.route.relaxation import ROOT_ROUNDS, Ground, Relaxation
 from snowcore.route.windows import by_windows
-from snowcore.tasks.problem import Work
-from snowcore.tasks.roads import Site
-from snowcore.tasks.travel import Travel, Tree
 
 # Completes an order of sweeps from which some are missing, and gives its time and the new order.
 Retask = Callable[[Ints], tuple[float, Ints]]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.arrays import Floats, Ints, kernel, offsets
+from snowcore.common.arrays import Floats, Ints, kernel, offsets
 
 _VIOLATION = 0.05
 

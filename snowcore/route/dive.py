@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from snowcore.arrays import Floats, Ints
-from snowcore.deadline import Deadline
+from snowcore.common.arrays import Floats, Ints
+from snowcore.common.deadline import Deadline
 from snowcore.route.cuts import spaced_out
 from snowcore.route.relaxation import Relaxation
 from snowcore.streets.turns import TurnGraph

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from snowcore.arrays import Floats, Ints, kernel
+from snowcore.common.arrays import Floats, Ints, kernel
 from snowcore.route.relaxation import Ground, Relaxation
 
 

@@ -6,14 +6,14 @@ The turn graph only blurs such a problem: half a pass each way costs the same as
 import numpy as np
 from scipy.sparse import csr_array
 
-from snowcore.arrays import Floats, Ints
-from snowcore.deadline import Deadline
+from snowcore.common.arrays import Floats, Ints
+from snowcore.common.deadline import Deadline
+from snowcore.postman.construct import ce0
+from snowcore.postman.graph import Graph
+from snowcore.postman.improve import Shortcuts, improved, without_repeats
+from snowcore.problem.problem import Problem
 from snowcore.route.cuts import connectivity_cuts, link_graph, odd_cuts, spaced_out
-from snowcore.route.postman.construct import ce0
-from snowcore.route.postman.graph import Graph
-from snowcore.route.postman.improve import Shortcuts, improved, without_repeats
 from snowcore.route.program import Program
-from snowcore.tasks.problem import Problem
 
 _ROOT_ROUNDS = 300
 _REACH = 6

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.arrays import Flags, Floats, Ints, hot_kernel, inline, offsets
-from snowcore.chance import Dice, below, new_dice, uniform
-from snowcore.deadline import Deadline
+from snowcore.common.arrays import Flags, Floats, Ints, hot_kernel, inline, offsets
+from snowcore.common.chance import Dice, below, new_dice, uniform
+from snowcore.common.deadline import Deadline
+from snowcore.problem.problem import Work
+from snowcore.problem.roads import Roads
 from snowcore.route.euler import turn_cost
-from snowcore.tasks.problem import Work
-from snowcore.tasks.roads import Roads
 
 _FINES_S = (4.0, 30.0)  # low at first, so that the walk can pass through failures
 _TEMPERATURES_S = (2.5, 0.8)

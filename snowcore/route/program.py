@@ -4,8 +4,8 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from snowcore.arrays import Floats, Ints
-from snowcore.deadline import Deadline
+from snowcore.common.arrays import Floats, Ints
+from snowcore.common.deadline import Deadline
 
 _MOST_NODES = 200
 _MOST_PRESOLVED = 20_000  # columns; a presolved run that is cut short leaves nothing to go on from

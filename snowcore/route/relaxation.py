@@ -11,12 +11,12 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from snowcore.arrays import Flags, Floats, Ints
-from snowcore.deadline import Deadline
+from snowcore.common.arrays import Flags, Floats, Ints
+from snowcore.common.deadline import Deadline
+from snowcore.problem.problem import Work
+from snowcore.problem.roads import Roads
 from snowcore.route.cuts import connectivity_cuts, link_graph, odd_cuts
 from snowcore.route.program import Program
-from snowcore.tasks.problem import Work
-from snowcore.tasks.roads import Roads
 
 ROOT_ROUNDS = 200
 _SLICE_S, _MOST_SLICES = 2.0, 100

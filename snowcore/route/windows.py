@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from snowcore.arrays import Flags, Floats, Ints
-from snowcore.deadline import Deadline
+from snowcore.common.arrays import Flags, Floats, Ints
+from snowcore.common.deadline import Deadline
+from snowcore.problem.problem import Work
 from snowcore.route.dive import CYCLE_S, count_cycles, dive
 from snowcore.route.euler import Flow
 from snowcore.route.relaxation import Ground, Relaxation
-from snowcore.tasks.problem import Work
 
 _WINDOW_SEGMENTS = 280
 _MOST_VISITS = 12

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from snowcore.arrays import Flags, Floats, Ints
+from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.streets.bans import Run, banned_runs

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from snowcore.arrays import Floats, Ints
+from snowcore.common.arrays import Floats, Ints
 
 EARTH_RADIUS_M = 6_371_009.0
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from snowcore.arrays import Floats, Ints
+from snowcore.common.arrays import Floats, Ints
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.streets.geometry import flatten

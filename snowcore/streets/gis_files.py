@@ -15,10 +15,10 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
+from snowcore.common.text import BLANKS, MEGABYTE, check_file, guess_encoding, one_line, read_json
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.map import GisOptions
 from snowcore.schemas.spelling import suggestion
-from snowcore.text import BLANKS, MEGABYTE, check_file, guess_encoding, one_line, read_json
 
 MOST_FEATURES = 1_000_000
 MOST_UNPACKED_BYTES = 2000 * MEGABYTE

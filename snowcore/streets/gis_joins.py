@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from snowcore.arrays import Floats, Ints
+from snowcore.common.arrays import Floats, Ints
 
 SAME_POINT_M = 0.25
 

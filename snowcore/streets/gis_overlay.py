@@ -7,7 +7,7 @@ from itertools import count, groupby, pairwise
 import numpy as np
 import shapely
 
-from snowcore.arrays import Flags, Floats, Ints
+from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.map import Overlay

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from shapely import Geometry
 
-from snowcore.arrays import Flags, Floats, Ints
+from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.schemas.area import Area, VehicleType
 from snowcore.streets.geometry import flatten
 from snowcore.streets.street_map import Way

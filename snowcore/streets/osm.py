@@ -7,9 +7,9 @@ from typing import Any
 
 import osmium
 
+from snowcore.common.text import BLANKS, MEGABYTE, check_file, one_line, read_text
 from snowcore.schemas.errors import InputError
 from snowcore.streets.street_map import Restriction, StreetMap, Way
-from snowcore.text import BLANKS, MEGABYTE, check_file, one_line, read_text
 
 MOST_MAP_BYTES = 4000 * MEGABYTE
 MOST_WAYS = 2_000_000

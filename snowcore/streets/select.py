@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import shapely
 
-from snowcore.arrays import Flags, Floats
+from snowcore.common.arrays import Flags, Floats
 from snowcore.schemas.area import Selection
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.spelling import loose, nearest, suggestion, words

@@ -10,6 +10,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from snowcore.common.text import (
+    BLANKS,
+    MEGABYTE,
+    MOST_BYTES,
+    check_file,
+    decode,
+    parse_json,
+    read_text,
+)
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.spelling import nearest
@@ -31,7 +40,6 @@ from snowcore.streets.gis_files import (
 from snowcore.streets.gis_overlay import with_overlay
 from snowcore.streets.osm import MOST_MAP_BYTES, osm_format, overpass_map, read_osm
 from snowcore.streets.street_map import StreetMap
-from snowcore.text import BLANKS, MEGABYTE, MOST_BYTES, check_file, decode, parse_json, read_text
 
 MOST_OUTLINE_BYTES = 20 * MEGABYTE
 FORMATS = "OSM XML or PBF, Overpass JSON, GeoJSON, GeoPackage or a zipped shapefile"

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from snowcore.arrays import Flags, Floats, Ints, offsets
+from snowcore.common.arrays import Flags, Floats, Ints, offsets
 
 STRAIGHT_WITHIN_DEGREES = 45
 

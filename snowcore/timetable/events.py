@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snowcore.arrays import Floats, Ints, Records, kernel, offsets
-from snowcore.tasks.junctions import junctions_due
-from snowcore.tasks.problem import Problem
+from snowcore.common.arrays import Floats, Ints, Records, kernel, offsets
+from snowcore.problem.junctions import junctions_due
+from snowcore.problem.problem import Problem
 from snowcore.timetable.walks import Walk
 
 TANDEM_SLACK_S = 30  # how far ahead of its partner a vehicle may get along one street

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from snowcore.arrays import Floats, Records
+from snowcore.common.arrays import Floats, Records
+from snowcore.problem.build import priorities
+from snowcore.problem.problem import Problem
+from snowcore.problem.times import piece_seconds
 from snowcore.schemas.plan import Route, Step
 from snowcore.streets.network import Network
-from snowcore.tasks.build import priorities
-from snowcore.tasks.problem import Problem
-from snowcore.tasks.times import piece_seconds
 from snowcore.timetable.events import Timetable
 
 _LEAST_WAIT_S = 0.005

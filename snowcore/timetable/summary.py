@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from snowcore.arrays import Floats
+from snowcore.common.arrays import Floats
+from snowcore.problem.build import priorities
+from snowcore.problem.problem import Problem
+from snowcore.problem.times import TaskTimes
 from snowcore.schemas.plan import LowerBound, Summary, Unserved
 from snowcore.streets.network import Network
-from snowcore.tasks.build import priorities
-from snowcore.tasks.problem import Problem
-from snowcore.tasks.times import TaskTimes
 from snowcore.timetable.events import Timetable
 
 BEYOND_LIMITS = "the fleet's shifts, range or salt do not reach"

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.arrays import Flags, Ints
-from snowcore.tasks.problem import Vehicle
-from snowcore.tasks.travel import Travel
+from snowcore.common.arrays import Flags, Ints
+from snowcore.problem.problem import Vehicle
+from snowcore.problem.travel import Travel
 
 
 class Walk(NamedTuple):

@@ -1,8 +1,8 @@
 """Replay a plan on its map, with none of the search's code, and list what is wrong with it."""
 
+from snowcore.problem.times import TaskTimes
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
-from snowcore.tasks.times import TaskTimes
 from snowcore.verify.driving import driving_faults
 from snowcore.verify.faults import Fault
 from snowcore.verify.figures import figure_faults

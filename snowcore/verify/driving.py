@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from snowcore.arrays import Flags
+from snowcore.common.arrays import Flags
 from snowcore.streets.turns import Turn
 from snowcore.verify.faults import Fault
 from snowcore.verify.ground import Ground

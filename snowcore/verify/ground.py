@@ -6,7 +6,7 @@ from itertools import repeat
 
 import numpy as np
 
-from snowcore.arrays import Flags, Ints
+from snowcore.common.arrays import Flags, Ints
 from snowcore.schemas.base import Place
 from snowcore.streets.geometry import distance_m
 from snowcore.streets.network import Network

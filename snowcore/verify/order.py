@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from snowcore.arrays import Flags
+from snowcore.common.arrays import Flags
 from snowcore.streets.rules import Free
 from snowcore.verify.faults import SLACK_S, Fault
 from snowcore.verify.replay import Replay

@@ -5,9 +5,9 @@ from pathlib import Path
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from snowcore.common.text import read_json
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.plan import Plan
-from snowcore.text import read_json
 
 MOST_SHOWN = 5
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from snowcore.arrays import Flags, Floats, Ints, offsets
+from snowcore.common.arrays import Flags, Floats, Ints, offsets
 from snowcore.schemas.plan import Plan
 from snowcore.schemas.progress import Position, Progress
 from snowcore.streets.turns import Turn

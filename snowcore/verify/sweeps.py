@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from snowcore.arrays import Flags, Ints
+from snowcore.common.arrays import Flags, Ints
 from snowcore.streets.rules import Free
 from snowcore.streets.select import within_boundary
 from snowcore.verify.faults import Fault, Kind

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from snowcore.arrays import Floats
-from snowcore.tasks.times import TaskTimes
+from snowcore.common.arrays import Floats
+from snowcore.problem.times import TaskTimes
 from snowcore.verify.faults import SLACK_S, Fault
 from snowcore.verify.ground import Ground
 from snowcore.verify.replay import Replay

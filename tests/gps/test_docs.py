@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from snowcore.area_file import load_area
+from snowcore.area.file import load_area
 from snowcore.flows.cli import app
 from snowcore.flows.gps import learned_times
 from snowcore.flows.home import Home

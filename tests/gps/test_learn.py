@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from snowcore.gps import learn_times, match_log, observe
+from snowcore.problem.times import default_times
 from snowcore.streets.turns import Turn
-from snowcore.tasks.times import default_times
 from tests.gps.drives import START_S, drive, log_of
 from tests.towns import Town, crossroads, way
 

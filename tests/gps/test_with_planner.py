@@ -5,9 +5,9 @@ from collections import Counter
 import pytest
 
 from ops.benchmarks.gps_simulation import START_S, score, simulated_fixes
-from snowcore.fleet.options import Search
 from snowcore.gps import Log, follow_plan, learn_times, match_log, observe
 from snowcore.planner import make_plan, replan
+from snowcore.search.options import Search
 
 SEARCH = Search(iterations=200)
 

@@ -1,7 +1,7 @@
 """Make short, repeatable plans, and read them."""
 
-from snowcore.fleet.options import Search
 from snowcore.planner import make_plan
+from snowcore.search.options import Search
 from snowcore.verify import verify
 
 ITERATIONS = 300

@@ -5,8 +5,8 @@ from typing import get_args
 
 import pytest
 
-from snowcore.fleet.options import Search, Start
 from snowcore.planner import replan
+from snowcore.search.options import Search, Start
 from snowcore.timetable.clock import progress_by_clock
 from snowcore.verify import verify
 from tests.planner.plans import planned

@@ -4,11 +4,11 @@ from itertools import combinations, pairwise, permutations, product
 
 import pytest
 
-from snowcore.exact import optimum, solve_exactly
-from snowcore.fleet.options import Search
+from snowcore.exact.model import optimum, solve_exactly
 from snowcore.planner import solve
-from snowcore.tasks.build import build_problem
-from snowcore.tasks.instances import cost_of
+from snowcore.problem.build import build_problem
+from snowcore.problem.instances import cost_of
+from snowcore.search.options import Search
 from tests.oracles import (
     best_tour,
     distances,

@@ -4,8 +4,8 @@ from functools import cache
 
 import pytest
 
-from snowcore.fleet.options import Search
 from snowcore.planner import replan
+from snowcore.search.options import Search
 from snowcore.timetable.clock import progress_by_clock
 from snowcore.verify import verify
 from tests.planner.plans import ITERATIONS, cleared, planned, runs, steps, trucks

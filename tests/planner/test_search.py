@@ -7,10 +7,10 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from snowcore.fleet.options import Search, Start
-from snowcore.fleet.sizing import size_fleet
 from snowcore.planner import make_plan
-from snowcore.tasks.times import default_times
+from snowcore.problem.times import default_times
+from snowcore.search.options import Search, Start
+from snowcore.studies.sizing import size_fleet
 from snowcore.verify import verify
 from tests.planner.plans import ITERATIONS, planned
 

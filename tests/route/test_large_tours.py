@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 from snowcore import Instance, Search, solve
-from snowcore.deadline import Deadline
-from snowcore.fleet.anneal.annealer import Annealer, no_routes
-from snowcore.fleet.bounds import Relaxed, lower_bound
-from snowcore.fleet.draft import draft_of
-from snowcore.fleet.jobs import RouteJob
+from snowcore.bounds.fleet import Relaxed, lower_bound
+from snowcore.common.deadline import Deadline
+from snowcore.problem.build import build_problem
+from snowcore.problem.from_instance import instance_problem
 from snowcore.route import windows
 from snowcore.route.branch import tour_ground
 from snowcore.route.plain import is_plain
 from snowcore.route.relaxation import Relaxation
-from snowcore.tasks.build import build_problem
-from snowcore.tasks.from_instance import instance_problem
+from snowcore.search.anneal.annealer import Annealer, no_routes
+from snowcore.search.draft import draft_of
+from snowcore.search.jobs import RouteJob
 from tests.towns import grid, rule
 
 

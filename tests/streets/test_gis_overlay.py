@@ -1,6 +1,6 @@
 import pytest
 
-from snowcore.area_file import load_area
+from snowcore.area.file import load_area
 from snowcore.schemas.errors import InputError
 from snowcore.streets.build import build_network
 from snowcore.streets.sources import read_map

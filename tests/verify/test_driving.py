@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from snowcore.tasks.times import default_times
+from snowcore.problem.times import default_times
 from snowcore.verify import verify
 from tests.towns import Town, ban, crossroads, ring, rule, street, way
 from tests.verify.by_hand import FREE_TURNS, kinds, plan_of, trucks

@@ -1,12 +1,12 @@
 import pytest
 from typer.testing import CliRunner
 
-from snowcore.area_file import load_area
-from snowcore.fleet.options import Search
+from snowcore.area.file import load_area
 from snowcore.flows.cli import app
-from snowcore.redraw import compare_beats
+from snowcore.search.options import Search
 from snowcore.streets.build import build_network
 from snowcore.streets.sources import read_map
+from snowcore.studies.beats import compare_beats
 from snowcore.verify import load_plan
 from tests.towns import crossroads
 

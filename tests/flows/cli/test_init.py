@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from snowcore.area_file import area_schema, load_area
+from snowcore.area.file import area_schema, load_area
 from snowcore.flows.cli import app
 from tests.servers import LocalServer
 from tests.streets.drawings import box, gdal_file, geojson, line, overpass_reply, zipped

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from snowcore.flows.cli import app
 from snowcore.flows.cli.solve import Method
-from snowcore.route.postman import METHODS
+from snowcore.postman import METHODS
 from tests.tasks.test_instances import CARP, RURAL
 
 

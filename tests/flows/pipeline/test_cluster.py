@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from snowcore.fleet.options import Search
 from snowcore.flows.pipeline import Listener
 from snowcore.planner import make_plan
+from snowcore.search.options import Search
 from snowcore.storage.plans import read_plan
 from tests.flows.pipeline.runs import completed_tasks, flow_runs
 from tests.servers import wait_for

@@ -5,12 +5,12 @@ from datetime import UTC, datetime, timedelta
 import duckdb
 import pytest
 
-from snowcore.fleet.options import Search
 from snowcore.flows.pipeline import publishing
 from snowcore.planner import make_plan
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import Event, Order
+from snowcore.search.options import Search
 from snowcore.storage.events import add_event, get_event
 from snowcore.storage.plans import current_plan, read_inputs, read_plan
 from snowcore.streets.build import build_network

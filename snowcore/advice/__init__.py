@@ -1,0 +1,1 @@
+"""What a plan's reader should be told beyond its routes."""

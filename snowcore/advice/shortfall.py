@@ -1,0 +1,90 @@
+"""How many vehicles would do, where the fleet cannot cover the work."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from snowcore.common.arrays import Ints
+from snowcore.common.deadline import Deadline
+from snowcore.problem.build import build_problem
+from snowcore.problem.crew import crew
+from snowcore.problem.problem import Goal
+from snowcore.problem.scope import NO_PARTNER
+from snowcore.problem.times import TaskTimes
+from snowcore.schemas.area import MOST_VEHICLES
+from snowcore.search.anchors import anchored
+from snowcore.search.anneal.annealer import Annealer, no_routes
+from snowcore.search.convoys import convoy_routes
+from snowcore.search.draft import Draft, draft_of, within_limits
+from snowcore.search.starts import first_draft
+from snowcore.streets.network import Network
+
+_TRIED_SWEEPS = 30_000  # larger fleets are tried until this many sweeps have been placed
+_MOST_TRIES = 8
+
+
+def is_short(draft: Draft) -> bool:
+    """Whether work is left for want of vehicles."""
+    return NO_PARTNER in draft.problem.left_out.values() or bool(draft.left.sweeps.any())
+
+
+def more_vehicles(network: Network, times: TaskTimes, draft: Draft) -> tuple[int, bool]:
+    """How many more vehicles would do, and whether they would do all of the work.
+
+    The count comes from routes really built, so it is enough, if not always the least.
+    """
+    more, complete = _for_the_rest(network, draft)
+    further, resumed = more, draft.problem.swept_before.any()
+    for _ in range(0 if resumed else min(_TRIED_SWEEPS // network.sweeps.sum(), _MOST_TRIES)):
+        if not further.any():
+            break
+        vehicles = [
+            spec.model_copy(update={"count": spec.count + int(extra)})
+            for spec, extra in zip(network.area.vehicles, more, strict=True)
+        ]
+        larger = replace(network, area=network.area.model_copy(update={"vehicles": vehicles}))
+        draft = within_limits(first_draft(build_problem(larger, times), "balanced", Deadline(), 0))
+        if not is_short(draft):
+            break
+        further, complete = _for_the_rest(larger, draft)
+        more += np.ceil(further / 2).astype(np.int64)
+    return int(more.sum()), complete
+
+
+def _for_the_rest(network: Network, draft: Draft) -> tuple[Ints, bool]:
+    """By type: the fresh vehicles that the work left takes, and whether they do all of it."""
+    problem, left = draft.problem, draft.left
+    begun = problem.work.ordered & (left.sweeps > 0)  # one vehicle must make all of their sweeps
+    left = left.only(~begun) + problem.work.only(begun)
+    models = list({vehicle.kind: vehicle for vehicle in crew(network, problem.roads)}.values())
+    nobody = np.full_like(problem.pin, -1)
+    rest = replace(problem, work=left, goal=Goal(vehicle_s=3600.0), rank=0 * nobody, pin=nobody)
+    more, each = _partners(network, draft), int(max(2, left.sides.max()))
+    while left.sweeps.any():
+        rest = replace(rest, vehicles=tuple(replace(v, least_work_s=0) for v in models * each))
+        rest = anchored(rest, no_routes(rest), left)
+        routes = Annealer(rest, convoy_routes(rest, Deadline().within(1), 0)).fill().fill().routes()
+        tried = within_limits(draft_of(rest, routes))
+        sweeps, undone = tried.timetable.sweeps, tried.left.sweeps > 0
+        useful = sweeps["vehicle"][~undone[sweeps["arc"] >> 1]]  # they finish a street
+        used, complete = np.isin(np.arange(len(routes)), useful).reshape(each, -1), not undone.any()
+        if (
+            complete
+            or (each > left.sweeps.sum() or not (used.all(axis=0).any() or models[0].roams))
+            or used.size > MOST_VEHICLES
+        ):
+            more[[model.kind for model in models]] += used.sum(axis=0)
+            return more, complete
+        each *= 3
+    return more, True
+
+
+def _partners(network: Network, draft: Draft) -> Ints:
+    """By type: the vehicles that tandem streets lack."""
+    problem, more = draft.problem, np.zeros(len(network.area.vehicles), np.int64)
+    for segment in (segment for segment, why in problem.left_out.items() if why == NO_PARTNER):
+        arcs = slice(2 * segment, 2 * segment + 2)
+        kind = problem.plough_s[:, arcs].min(axis=1).argmin()
+        made = problem.work.sides[arcs]  # 0 in a direction that no vehicle can drive
+        more[kind] = max(more[kind], (network.sides[arcs] - made)[made > 0].max())
+    return more

@@ -1,0 +1,1 @@
+"""The area file: reading it, its beats, and writing a first one."""

@@ -1,0 +1,214 @@
+"""Write a town's first area file, and measure what an area's rules cover."""
+
+import json
+import math
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tzfpy
+
+from snowcore.area.file import area_from
+from snowcore.area.starter_rules import PATHS, guess_beat_column, guess_rules
+from snowcore.common.arrays import Flags, Floats
+from snowcore.schemas.area import MOST_VEHICLES, PLOUGH_KMH, Area, StreetRule, VehicleType
+from snowcore.schemas.errors import InputError
+from snowcore.streets.build import build_network
+from snowcore.streets.network import Network
+from snowcore.streets.select import within_boundary
+from snowcore.streets.street_map import StreetMap
+
+CLEAR_IN_H = 5
+TIME_OVER_PLOUGHING = 1.15  # for driving with the blade up
+TURN_S = 10  # the mean turn at the end of a sweep
+
+_REMARKS = {
+    "priority": "1 is the most urgent",
+    "sweeps": '2 is one pass each way, "lanes" one for each lane',
+    "from_cm": "left alone in a smaller snowfall",
+    "salt_kg_per_km": "for each sweep",
+}
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The streets of one rule, within the boundary."""
+
+    rule: StreetRule
+    street_m: float
+    plough_m: float  # each sweep counts
+    cut_off_m: float  # to be cleared, but with no legal way there and back
+
+
+def coverage(network: Network) -> list[Coverage]:
+    """What each of the area's rules covers."""
+    length_m = network.length_m * within_boundary(network)
+    cut_off = (network.sweeps > 0) & ~_reachable(network)
+
+    def by_rule(metres: Floats) -> list[float]:
+        return np.bincount(network.rule, metres, len(network.area.streets)).tolist()
+
+    sums = map(by_rule, (length_m, length_m * network.sweeps, length_m * cut_off))
+    return [Coverage(*row) for row in zip(network.area.streets, *sums, strict=False)]
+
+
+def blank_area(name: str, map_table: Mapping[str, Any], source: str) -> Area:
+    """Just enough of an area to read or fetch a map with. Messages call it `source`."""
+    table = {"name": name, "map": map_table, "streets": [{"name": "all", "match": {}}]}
+    return area_from(table | {"vehicles": [{"name": "truck"}]}, source)
+
+
+def starter_text(blank: Area, streets: StreetMap, folder: Path, beats: str | None = None) -> str:
+    """An area file, to be saved in `folder`, with rules, a depot and a fleet that fit the map.
+
+    `beats` is a column that holds the town's beats; the fleet then has a vehicle for each.
+    """
+    rows = [way.tags for way in streets.ways]
+    if not (rules := guess_rules(rows)):
+        kinds = ", ".join(sorted({row["highway"] for row in rows})[:12])
+        raise InputError(f"{streets.source}: has no public roads, only highway = {kinds}")
+    truck = VehicleType(name="truck", avoids=[rule.name for rule in rules if rule.name == PATHS])
+    network = build_network(
+        blank.model_copy(update={"streets": rules, "vehicles": [truck]}), streets
+    )
+    parts = [
+        _heading(network, folder, beats),
+        *_rule_tables(coverage(network)),
+        _vehicle_table(network, counted=not beats),
+        _local_knowledge(network),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _main_arcs(network: Network) -> Flags:
+    main = np.zeros(2 * network.segments, np.bool_)
+    for vehicle in network.area.vehicles:
+        main[network.turns.arc[network.main_states(network.usable_turns(vehicle))]] = True
+    return main
+
+
+def _reachable(network: Network) -> Flags:
+    main = _main_arcs(network)
+    return main[::2] | main[1::2]
+
+
+def _heading(network: Network, folder: Path, beats: str | None) -> str:
+    area = network.area
+    zone = tzfpy.get_tz(*network.origin[::-1]) or "UTC"
+    zones = files("tzdata.zoneinfo").joinpath("zone.tab").read_text("utf-8")
+    lines = [
+        "# A first guess, made from the map. docs/area-file.md explains every key.",
+        _entry("name", area.name),
+        _entry("timezone", zone),
+    ]
+    if re.search(rf"^US\t\S+\t{re.escape(zone)}\s", zones, re.MULTILINE):
+        lines.append(_entry("units", "us", "for reports and turn sheets; this file stays metric"))
+    lines += _dotted_entries("map", area.map.model_dump(exclude_defaults=True), folder)
+    if beats:
+        lines.append(_entry("beats.column", beats, "each value gets a truck of its own"))
+    elif column := guess_beat_column([way.tags for way in network.ways]):
+        lines.append(
+            "# " + _entry("beats.column", column, "keeps today's beats; delete count below")
+        )
+    return "\n".join(lines)
+
+
+def _dotted_entries(key: str, value: Any, folder: Path) -> Iterator[str]:
+    if isinstance(value, dict):
+        for inner, each in value.items():
+            yield from _dotted_entries(f"{key}.{inner}", each, folder)
+    else:
+        yield _entry(key, _relative(value, folder) if isinstance(value, Path) else value)
+
+
+def _relative(path: Path, folder: Path) -> str:
+    """A relative path for a file nearby, so that the two can be moved together."""
+    path, folder = path.parent.resolve() / path.name, folder.resolve()
+    for steps, base in enumerate((folder, folder.parent)):
+        if path.is_relative_to(base) and base != base.parent:
+            return "../" * steps + path.relative_to(base).as_posix()
+    return path.as_posix()
+
+
+def _rule_tables(covered: list[Coverage]) -> list[str]:
+    remarks, tables = dict(_REMARKS), []
+    for each in covered:
+        rule = each.rule
+        lines = [f"[[streets]]  # {each.street_m / 1000:,.1f} km", _entry("name", rule.name)]
+        lines += [_entry(f"match.{_key(key)}", _one_or_all(v)) for key, v in rule.match.items()]
+        if rule.sweeps:
+            keys = [key for key in _REMARKS if getattr(rule, key)]
+            lines += [_entry(key, getattr(rule, key), remarks.pop(key, "")) for key in keys]
+        else:
+            lines.append(_entry("sweeps", 0, "not cleared"))
+        tables.append("\n".join(lines))
+    return ["# Each street takes the first rule that matches it.\n" + tables[0], *tables[1:]]
+
+
+def _vehicle_table(network: Network, *, counted: bool) -> str:
+    sweeps = network.sweeps * within_boundary(network) * _reachable(network)
+    work_m = network.length_m * sweeps
+    hours = TIME_OVER_PLOUGHING * work_m.sum() / 1000 / PLOUGH_KMH + TURN_S * sweeps.sum() / 3600
+    count = min(max(math.ceil(hours / CLEAR_IN_H), 1), MOST_VEHICLES)
+    lines = ["[[vehicles]]", _entry("name", "truck")]
+    if counted:
+        remark = f"enough to finish in about {math.ceil(hours / count) or 1} h"
+        lines.append(_entry("count", count, remark))
+    if work_m.any():
+        point = _central_junction(network, work_m)
+        place = f"{{ lat = {network.lat[point]:.5f}, lon = {network.lon[point]:.5f} }}"
+        lines.append(f"depot = {place}  # the middle of town: move it to your yard")
+    if avoids := network.area.vehicles[0].avoids:
+        lines.append(_entry("avoids", avoids, "not even driven on"))
+    lines.append(_entry("plough_kmh", PLOUGH_KMH))
+    lines.append("# " + _entry("salt_kg", 8000, "the hopper; with it, refills are planned"))
+    lines.append("# " + _entry("shift_h", 12))
+    return "\n".join(lines)
+
+
+def _central_junction(network: Network, work_m: Floats) -> int:
+    """The point nearest to the middle of the work at which a route can begin."""
+    points = network.head[_main_arcs(network) & np.repeat(work_m > 0, 2)]
+    middle = np.average(network.middle_xy, axis=0, weights=work_m)
+    away_m = np.hypot(*(network.xy[points] - middle).T)
+    return int(points[np.lexsort((away_m, network.degree[points] < 3))[0]])
+
+
+def _local_knowledge(network: Network) -> str:
+    """Examples that work once their # is gone, as they name the town's own streets."""
+    due = np.flatnonzero((network.sweeps > 0) & within_boundary(network))
+    names = list(dict.fromkeys(filter(None, (network.name[segment] for segment in due))))
+    kept, left = [*names, "School Road", "Mill Lane"][:2]
+    lines = [
+        "[[pins]]  # streets that one driver keeps, by names, polygon or match",
+        _entry("vehicle", "truck-1"),
+        _entry("names", [kept]),
+        "",
+        "[[exclude]]  # streets that others clear",
+        _entry("names", [left]),
+    ]
+    return textwrap.indent("\n".join(lines), "# ")
+
+
+def _one_or_all(values: list[str]) -> str | list[str]:
+    return values[0] if len(values) == 1 else values
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+
+
+def _value(value: Any) -> str:
+    """JSON spells text, numbers and lists as TOML does, but for one control character."""
+    whole = isinstance(value, float) and value.is_integer()
+    return json.dumps(int(value) if whole else value, ensure_ascii=False).replace("\x7f", r"\u007f")
+
+
+def _entry(key: str, value: Any, remark: str = "") -> str:
+    line = f"{key} = {_value(value)}"
+    return f"{line}  # {remark}" if remark else line

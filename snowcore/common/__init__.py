@@ -1,0 +1,1 @@
+"""Helpers that know nothing of snow: arrays, kernels, random numbers, deadlines and text."""

@@ -1,0 +1,1 @@
+"""Integer models that prove the optimum of tiny problems."""

@@ -1,5 +1,0 @@
-"""The papers' constructions, as interchangeable starts of one search."""
-
-from snowcore.fleet.starts.first import first_draft, redrawn, resumed_draft
-
-__all__ = ["first_draft", "redrawn", "resumed_draft"]

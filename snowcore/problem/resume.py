@@ -1,0 +1,187 @@
+"""The problem that is left of a plan in mid-storm, and what a re-plan changes."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from snowcore.common.arrays import Ints
+from snowcore.problem.build import all_work, problem_for
+from snowcore.problem.junctions import junction_shares, junctions_due
+from snowcore.problem.problem import Problem, Vehicle, Work
+from snowcore.problem.roads import Site
+from snowcore.problem.times import TaskTimes
+from snowcore.schemas.plan import Plan, Resumed, Route, RouteChange
+from snowcore.schemas.progress import Position, Progress
+from snowcore.streets.network import Network
+
+
+def since_the_start(previous: Plan, progress: Progress) -> Progress:
+    """Progress on a plan that is itself a re-plan, with all that was done before that."""
+    if previous.resumed is None:
+        return progress
+    before = previous.resumed.progress
+    return progress.model_copy(
+        update={
+            "done": before.done + progress.done,
+            "junctions": before.junctions + progress.junctions,
+            "positions": before.positions | progress.positions,
+        }
+    )
+
+
+def remaining_problem(
+    network: Network, times: TaskTimes, previous: Plan, progress: Progress
+) -> tuple[Problem, Progress]:
+    """The work still due, from where the vehicles are, and the progress with its junctions."""
+    sides, free = (_made(network, progress, side=side) for side in (True, False))
+    asked = all_work(network)
+    free_left = asked.free * ~free.reshape(-1, 2).any(axis=1)
+    left = Work(
+        sides=np.maximum(asked.sides - sides, 0),
+        free=free_left,
+        ordered=asked.ordered & (free_left > 0),
+    )
+    problem = replace(problem_for(network, times, left), swept_before=sides + free > 0)
+    roads, ahead = problem.roads, problem.work.sweeps > 0
+    # A junction is done once no sweep is left to meet it, and is not while one is yet to arrive.
+    is_done = np.isin(network.node_id, progress.junctions)
+    is_done[roads.head[(problem.work.sides > 0) | np.repeat(problem.work.free > 0, 2)]] = False
+    behind = junctions_due(roads, problem.junction_s, problem.streets_swept_before) > 0
+    behind[roads.head[np.repeat(ahead, 2)]] = False
+    is_done |= behind
+    junction_s = problem.junction_s * ~is_done
+    due_s = junctions_due(roads, junction_s, ahead | problem.streets_swept_before)
+    routes = {route.vehicle: route for route in previous.routes}
+    vehicles = [
+        _under_way(network, problem, vehicle, routes.get(vehicle.name), position)
+        if (position := progress.positions.get(vehicle.name))
+        else vehicle
+        for vehicle in problem.vehicles
+    ]
+    home = np.full(network.segments, -1)
+    for number, vehicle in enumerate(vehicles):
+        home[_ploughed(network, routes.get(vehicle.name)) >> 1] = number
+    problem = replace(
+        problem,
+        vehicles=tuple(vehicles),
+        goal=replace(problem.goal, change=network.area.objective.change),
+        junction_s=junction_s,
+        junction_share_s=junction_shares(roads, due_s, problem.work),
+        home=home,
+    )
+    return problem, progress.model_copy(update={"junctions": network.node_id[is_done].tolist()})
+
+
+def resumed(
+    network: Network, previous: Plan, plan: Plan, progress: Progress, so_far: Progress
+) -> Resumed:
+    """What a re-plan means. `progress` is on the previous plan, and `so_far` on the whole storm."""
+    ahead = _still_ahead(network, previous, progress)
+    old, new = ({route.vehicle: route for route in each.routes} for each in (previous, plan))
+    changes = []
+    for name in {**old, **new}:
+        had, has = ahead[name], Counter((_ploughed(network, new.get(name)) >> 1).tolist())
+        gained_m, lost_m = (
+            sum(network.length_m[segment] * count for segment, count in sweeps.items())
+            for sweeps in (has - had, had - has)
+        )
+        changes.append(
+            RouteChange(
+                vehicle=name,
+                gained_km=round(gained_m / 1000, 3),
+                lost_km=round(lost_m / 1000, 3),
+                left_s=round(max(old[name].time_s - progress.at_s, 0), 2) if name in old else 0,
+                now_s=new[name].time_s if name in new else 0,
+            )
+        )
+    delay_s = plan.summary.makespan_s - max(previous.summary.makespan_s - progress.at_s, 0)
+    return Resumed(progress=so_far, delay_s=round(delay_s, 2), changes=changes)
+
+
+def shut_in(problem: Problem, progress: Progress) -> list[str]:
+    """A note for each vehicle that has left, but cannot legally go on from where it is."""
+    return [
+        f"{vehicle.name} has no open way on from where it is, so its route begins at its depot."
+        for vehicle in problem.vehicles
+        if vehicle.name in progress.positions and vehicle.start.state < 0
+    ]
+
+
+def _still_ahead(network: Network, plan: Plan, progress: Progress) -> dict[str, Counter[int]]:
+    """By vehicle and segment: the sweeps not done. One that is goes to whoever was due first."""
+    done = Counter(arc for sweep in progress.done for arc in network.arcs_along(sweep.nodes))
+    ahead: dict[str, Counter[int]] = defaultdict(Counter)
+    sweeps = [(s, route.vehicle) for route in plan.routes for s in route.steps if s.sweep]
+    for step, name in sorted(sweeps, key=lambda sweep: sweep[0].start_s):
+        for arc in network.arcs_along(step.nodes):
+            done[arc] -= 1
+            if done[arc] < 0 and step.nodes[0] == network.nodes(arc)[0]:
+                ahead[name][arc >> 1] += 1
+    return ahead
+
+
+def _made(network: Network, progress: Progress, *, side: bool) -> Ints:
+    """By arc: the side sweeps, or the others, that have been made along the whole of it."""
+    pieces = Counter(
+        pair
+        for sweep in progress.done
+        if (sweep.sweep == "side") == side
+        for pair in pairwise(sweep.nodes)
+    )
+    made = np.zeros(2 * network.segments, np.int64)
+    for arc in {network.arc_of[pair] for pair in pieces if pair in network.arc_of}:
+        nodes = network.nodes(arc)
+        made[arc] = min(pieces[pair] for pair in pairwise(nodes))
+    return made
+
+
+def _ploughed(network: Network, route: Route | None) -> Ints:
+    sweeps = [step.nodes for step in (route.steps if route else []) if step.sweep]
+    # A sweep that is cut into pieces counts at its first.
+    arcs = [
+        arc
+        for nodes in sweeps
+        for arc in network.arcs_along(nodes)
+        if nodes[0] == network.nodes(arc)[0]
+    ]
+    return np.array(arcs, np.int64)
+
+
+def _under_way(
+    network: Network, problem: Problem, vehicle: Vehicle, route: Route | None, position: Position
+) -> Vehicle:
+    """The vehicle at the end of the street that it is on, with what it has left of its limits."""
+    vehicle = replace(
+        vehicle,
+        hopper_used=min(position.salt_used_kg, vehicle.hopper),
+        shift_s=vehicle.shift_s - position.worked_s,
+        range_m=vehicle.range_m - position.driven_m,
+        least_work_s=max(vehicle.least_work_s - position.ploughed_s, 0),
+        most_work_s=vehicle.most_work_s - position.ploughed_s,
+    )
+    arcs = network.arcs_along(position.nodes)
+    if not arcs:
+        return vehicle
+    roads, end = problem.roads, vehicle.end
+    if vehicle.roams:
+        began = network.point_of.get(route.steps[-1].nodes[-1], -1) if route and route.steps else -1
+        ends = (began, int(roads.head[arcs[-1]]), end.vertex)
+        end = Site(next((v for v in ends if len(roads.arriving(vehicle.kind, v))), end.vertex))
+    state = _state_after(problem, arcs)
+    if not np.isfinite(
+        problem.travel.seconds(problem.travel.to_site(vehicle.kind, end).leg)[state]
+    ):
+        return vehicle
+    return replace(vehicle, start=Site(state=state), end=end, roams=False)
+
+
+def _state_after(problem: Problem, arcs: list[int]) -> int:
+    """The state of a vehicle that has driven these arcs, which knows of any ban it has entered."""
+    turns, state = problem.roads.turns, arcs[0]
+    first_turn = turns.first_turn
+    for arc in arcs[1:]:
+        onward = turns.target[first_turn[state] : first_turn[state + 1]]
+        state = next((int(each) for each in onward if turns.arc[each] == arc), arc)
+    return state

@@ -1,5 +1,0 @@
-"""Holmberg's heuristics for the undirected rural postman problem."""
-
-from snowcore.route.postman.tour import METHODS, postman_tour
-
-__all__ = ["METHODS", "postman_tour"]

@@ -1,0 +1,154 @@
+"""The pieces of the search that run side by side."""
+
+import math
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from snowcore.common.arrays import Floats, Ints
+from snowcore.common.deadline import Deadline
+from snowcore.problem.problem import Problem
+from snowcore.problem.roads import Site
+from snowcore.route.branch import Branching, branch_and_dive, dive_by_windows, tour_ground
+from snowcore.route.plain import is_plain, plain_tour
+from snowcore.search.anneal.annealer import Annealer, Cooling, Routes
+from snowcore.search.tidy import states_for, tidy
+
+ALWAYS_FITS = 2500  # sweeps
+_LEAST_STRETCH = 12  # annealing orders fewer sweeps as well, and sooner
+
+
+def fits_one_dive(sweeps: int, deadline: Deadline) -> bool:
+    """Whether a route is short enough to be routed whole in the time left."""
+    return sweeps <= ALWAYS_FITS * math.sqrt(min(max(deadline.left_s / 2, 1), 40))
+
+
+class Annealed(NamedTuple):
+    """The result of an `AnnealJob`."""
+
+    routes: Routes
+    moves: int
+
+
+@dataclass(frozen=True)
+class AnnealJob:
+    """Anneal the routes of one district, or of the whole town."""
+
+    name: str
+    problem: Problem
+    routes: Routes
+    offsets_s: Floats
+    cooling: Cooling
+    deadline: Deadline
+    seed: int
+
+    def __call__(self) -> Annealed:
+        if self.deadline.passed:
+            return Annealed(self.routes, 0)
+        ends = self.deadline.within(self.cooling.seconds)
+        annealer = Annealer(self.problem, self.routes, self.offsets_s, self.seed).fill()
+        moves = annealer.anneal(replace(self.cooling, seconds=ends.left_s), ends)
+        return Annealed(annealer.routes(), moves)
+
+
+class Routed(NamedTuple):
+    """The result of a `RouteJob`. `least_s` is 0 unless the relaxation had every street."""
+
+    sweeps: Ints
+    least_s: float = 0.0
+    finished: bool = True  # within its time
+
+
+@dataclass(frozen=True)
+class RouteJob:
+    """Route the only vehicle of a problem by branch-and-dive, starting from a known order.
+
+    The relaxation knows nothing of refills, priorities or tandem. So the route is cut where those
+    matter; each stretch is routed between its neighbours, and
+    kept if the whole route gains.
+    """
+
+    problem: Problem
+    known: Ints
+    deadline: Deadline
+    seconds: float = math.inf
+    rules: Branching = field(default_factory=Branching)
+    seed: int = 0
+    by_windows: bool = False  # even where it would fit one dive
+
+    @property
+    def name(self) -> str:
+        """The job's name, after its vehicle."""
+        return f"route {self.problem.vehicles[0].name}"
+
+    def __call__(self) -> Routed:
+        deadline = self.deadline.within(self.seconds)
+        if deadline.passed:
+            return Routed(self.known, finished=False)
+        annealer = Annealer(self.problem, [self.known])
+        best_s, best, stretches = annealer.cost_s, self.known, self._stretches(annealer)
+        if stretches == [(0, len(best))]:
+            routed = self._route(self.problem, best, deadline)
+            if Annealer(self.problem, [routed.sweeps]).cost_s < best_s:
+                best = routed.sweeps
+            return Routed(best, routed.least_s, not deadline.passed)
+        for first, end in stretches:
+            share = deadline.share((end - first) / (len(best) - first))
+            stretch = self._route(self._between(best, first, end), best[first:end], share).sweeps
+            joined = tidy(self.problem, [np.concatenate([best[:first], stretch, best[end:]])])
+            annealer = Annealer(self.problem, joined).fill()
+            if annealer.cost_s < best_s and len(annealer.routes()[0]) == len(best):
+                best_s, best = annealer.cost_s, annealer.routes()[0]
+        return Routed(best, finished=not deadline.passed)
+
+    def _stretches(self, annealer: Annealer) -> list[tuple[int, int]]:
+        problem = self.problem
+        segments = problem.roads.turns.arc[self.known] >> 1
+        locked = np.flatnonzero(problem.tandem[segments])
+        cuts = {0, len(segments), *np.flatnonzero(annealer.refills(0) >= 0), *locked, *(locked + 1)}
+        if problem.goal.ranked:
+            ranks = problem.rank[segments]
+            cuts |= {np.flatnonzero(ranks <= rank)[-1] + 1 for rank in np.unique(ranks)}
+        least = _LEAST_STRETCH if len(cuts) > 2 or len(locked) else 1
+        return [(first, end) for first, end in pairwise(sorted(cuts)) if end - first >= least]
+
+    def _between(self, route: Ints, first: int, end: int) -> Problem:
+        """The problem of making a stretch's sweeps, from the sweep before it to the one after."""
+        problem, vehicle = self.problem, self.problem.vehicles[0]
+        refills = np.append(Annealer(problem, [route]).refills(0), -1)
+        if refills[first] >= 0 or first:
+            before = refills[first] if refills[first] >= 0 else route[first - 1]
+            vehicle = replace(vehicle, start=Site(state=int(before)))
+        if end < len(route):
+            after = refills[end] if refills[end] >= 0 else route[end]
+            vehicle = replace(vehicle, end=Site(state=int(after)))
+        work = problem.work.done_by(problem.roads.turns.arc[route[first:end]])
+        return replace(problem, vehicles=(vehicle,), work=work)
+
+    def _route(self, problem: Problem, known: Ints, deadline: Deadline) -> Routed:
+        problem, vehicle = problem.unlimited(), problem.vehicles[0]
+
+        def retask(sweeps: Ints) -> tuple[float, Ints]:
+            annealer = Annealer(problem, [sweeps], seed=self.seed).fill()
+            return annealer.cost_s, annealer.routes()[0]
+
+        travel, work, kind = problem.travel, problem.work, vehicle.kind
+        if is_plain(problem):
+            arcs, least_s = plain_tour(problem, self.rules.most_dives, deadline, self.seed)
+            tours = [retask(known), retask(states_for(problem, kind, arcs))]
+            return Routed(min(tours, key=itemgetter(0))[1], least_s)
+        ground = tour_ground(
+            travel, kind, vehicle.start, vehicle.end, work, known, self.rules.margin
+        )
+        if self.by_windows or not fits_one_dive(len(known), deadline):
+            walk = travel.walk(kind, known)[0]
+            sweeps = dive_by_windows(
+                ground, work, walk, problem.xy, self.rules, deadline, self.seed
+            )
+            return Routed(retask(sweeps)[1])
+        tour = branch_and_dive(ground, work, known, retask, self.rules, deadline, self.seed)
+        everywhere = np.array_equal(ground.usable, problem.roads.main[kind])
+        return Routed(tour.sweeps, tour.least_s if everywhere else 0.0)

@@ -1,0 +1,157 @@
+"""How a search spends its time or its moves."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from snowcore.common.deadline import Deadline
+from snowcore.problem.problem import Problem
+from snowcore.route.branch import Branching
+from snowcore.search.anneal.annealer import Cooling
+from snowcore.search.cooling import cooling_for
+from snowcore.search.options import Search, cores
+
+Stage = tuple[Cooling, Deadline]  # one annealing, for all its jobs together
+
+_MOVES_A_SWEEP, _MOVES_A_SWEEP_ALONE, _MOVES_A_LINK = 300, 30, 3000  # of a search with no limit
+_MOVES_A_SECOND = 20_000  # in one lane; a guess that only sizes the stages
+_RACE_SHARE, _MOST_HEATS, _HEAT_EFFORT = 0.3, 4, 50
+_SETTLING_SHARE, _SETTLING_STEPS = 0.12, 4
+_MOST_ROUNDS, _TRIP_ROUND_EFFORT = 8, 2500
+_LEAST_STAGE_S = 0.4  # as a job under Prefect costs some hundredths of a second
+_DISTRICT_VEHICLES = 6
+_LEAST_GAIN = 2e-4
+
+
+class Pace:
+    """A search is a start, a routing, a race of starts, rounds of cooling, and settling."""
+
+    def __init__(self, problem: Problem, search: Search, deadline: Deadline) -> None:
+        self.problem, self.search, self.began = problem, search, time.time()
+        self.sweeps, self.fleet = int(problem.work.sweeps.sum()), len(problem.vehicles)
+        self.routes = not problem.goal.any_trips  # trips are too short to gain by diving
+        self.shares = self.routes and self.fleet > 1
+        # A plan made by the count of moves must not depend on the machine.
+        self.lanes = 2 if search.seconds is None else cores()
+        self._unlimited = search.seconds is None and search.iterations is None
+        self._moves = math.inf if search.iterations is None else search.iterations
+        if self._unlimited:
+            each = _MOVES_A_SWEEP if self.shares else _MOVES_A_SWEEP_ALONE
+            self._moves = (self.sweeps + 10) * (each if self.routes else _MOVES_A_LINK)
+        self.deadline = deadline.within(30 + self.sweeps / 150 if self._unlimited else math.inf)
+        self._seconds, self._moves_left = self.deadline.left_s, self._moves
+        # Effort is the moves for each sweep that the limits are likely to allow.
+        likely = min(self._moves, self._seconds * self.lanes * _MOVES_A_SECOND)
+        self._effort = likely / max(self.sweeps, 1)
+
+    @property
+    def starts(self) -> list[str]:
+        """The start named, or those that `auto` races."""
+        if isinstance(self.search.start, str) and self.search.start != "auto":
+            return [self.search.start]
+        starts = ["parallel", "balanced"] if self.problem.goal.ranked else ["balanced", "tour"]
+        return starts if self._heats > 1 else starts[:1]
+
+    @property
+    def districts(self) -> int:
+        """The number of districts, a multiple of the lanes; 1 where they would be too small."""
+        if self.fleet < _DISTRICT_VEHICLES or self.sweeps < 1500 or not self.routes:
+            return 1
+        count = self.lanes * max(round(self.fleet / _DISTRICT_VEHICLES / self.lanes), 1)
+        return min(count, self.fleet // 3)
+
+    @property
+    def redraws(self) -> bool:
+        """Whether a city has the time to draw its beats twice."""
+        return self.districts > 2 and self._effort > 40 and not self.deadline.passed
+
+    @property
+    def branching(self) -> Branching:
+        """The rules of each vehicle's branch-and-dive."""
+        rules = Branching(stop_when_worse=self.search.stop_when_worse, most_branchings=1)
+        if self.fleet > 1 and self._effort < 300:
+            margin = int(self._effort > 100)
+            return replace(rules, root_rounds=8, margin=margin, reach=6, moves_a_pass=150)
+        if self.fleet > 1:
+            return replace(rules, root_rounds=20, margin=2, most_dives=2)
+        rules = replace(rules, most_branchings=3, integer_bound=self.search.integer_bound)
+        if self.search.seconds is not None:
+            return replace(rules, most_dives=1000, moves_a_pass=3000)
+        return replace(rules, most_dives=8, moves_a_pass=1000) if self._unlimited else rules
+
+    def share_done(self, moves: int) -> float:
+        """How much of the search lies behind."""
+        by_time = (time.time() - self.began) / max(self._seconds, 1e-9)
+        return min(max(by_time, moves / max(self._moves, 1)), 1)
+
+    def for_start(self) -> Deadline:
+        """When a start must make do with what it has."""
+        return self.deadline.share(0.3)
+
+    def for_first_routing(self) -> Deadline:
+        """When the first routing of all vehicles, and the bound, must end."""
+        return self.deadline.share(0.85 if self.fleet == 1 else 0.35)
+
+    def for_routing(self, annealed_by: Deadline) -> Deadline:
+        """When the routing of a round must end."""
+        return self.deadline.share(0.5).within(annealed_by.length_s / 2)
+
+    def heats(self) -> Iterator[Stage]:
+        """A short cooling for each start in the race."""
+        race, moves = self.deadline.share(_RACE_SHARE), self._take(_RACE_SHARE) / self._heats
+        for heat in range(self._heats):
+            if not race.passed:
+                yield cooling_for(self.problem, moves, 0.5, 1), race.share(1 / (self._heats - heat))
+
+    def rounds(self, best_s: Callable[[], float]) -> Iterator[Stage]:
+        """Each round begins cooler than the last. With no limit set, they end once gains do."""
+        count, share = self._rounds, 1 - _SETTLING_SHARE * self.shares
+        ends, moves = self.deadline.share(share), self._take(share) / count
+        first = 0.0 if self._effort > 300 or not self.routes else 0.25  # heat takes time to mend
+        costs_s: list[float] = []
+        for number in range(count if moves else 0):
+            costs_s.append(best_s())
+            stalled = number > 4 and costs_s[-1] > costs_s[-4] * (1 - _LEAST_GAIN)
+            if ends.passed or (self._unlimited and stalled):
+                return
+            begin = 0.8 if self.fleet == 1 else first + (1 - first) * number / count
+            deadline = ends.share((0.75 if self.shares else 1) / (count - number))
+            yield cooling_for(self.problem, moves, begin, 1), deadline
+
+    def settling(self) -> Iterator[Stage]:
+        """Cold stages, each half as long as the one before."""
+        steps = _SETTLING_STEPS if self._seconds > 20 * _LEAST_STAGE_S else 2
+        for step in range(steps * self.shares):
+            share = 1 if step == steps - 1 else 0.5
+            if (moves := self._take(share)) and not self.deadline.passed:
+                yield cooling_for(self.problem, moves, 1, 1.4), self.deadline.share(share)
+
+    def shared_out(self, cooling: Cooling, jobs: int, deadline: Deadline) -> Cooling:
+        """One job's part of a stage."""
+        seconds = deadline.left_s / math.ceil(jobs / self.lanes)
+        return replace(cooling, moves=cooling.moves / jobs, seconds=seconds)
+
+    @property
+    def _heats(self) -> int:
+        if not self.shares or self.districts > 1:
+            return 1
+        most = min(_MOST_HEATS, self._seconds * _RACE_SHARE / _LEAST_STAGE_S)
+        return int(min(most, self._effort * _RACE_SHARE / _HEAT_EFFORT))
+
+    @property
+    def _rounds(self) -> int:
+        if not self.routes:  # small instances gain more from cooling again than from cooling slowly
+            return int(np.clip(self._effort / _TRIP_ROUND_EFFORT, 1, 30))
+        count = min(self._effort / 10, self._seconds / 2 / _LEAST_STAGE_S)
+        return int(np.clip(count, 2, _MOST_ROUNDS)) if self.shares else 1
+
+    def _take(self, share: float) -> float:
+        """A share of the moves that are left."""
+        if self._moves_left == math.inf:
+            return math.inf
+        moves = self._moves_left * share
+        self._moves_left -= moves
+        return moves

@@ -1,0 +1,5 @@
+"""The papers' constructions, as interchangeable starts of one search."""
+
+from snowcore.search.starts.first import first_draft, redrawn, resumed_draft
+
+__all__ = ["first_draft", "redrawn", "resumed_draft"]

@@ -1,0 +1,147 @@
+"""Turn a named way of sharing the streets into first routes."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from snowcore.common.arrays import Flags, Floats, Ints
+from snowcore.common.deadline import Deadline
+from snowcore.problem.problem import Problem
+from snowcore.search.anchors import anchored
+from snowcore.search.anneal.annealer import Annealer, Routes, no_routes
+from snowcore.search.convoys import convoy_routes
+from snowcore.search.draft import Draft, draft_of
+from snowcore.search.jobs import RouteJob
+from snowcore.search.starts.cells import Cells
+from snowcore.search.starts.holmberg import by_kmeans, by_sorting
+from snowcore.search.starts.omer import by_greed
+from snowcore.search.starts.shares import Divide, remoteness, share_out, work_s
+from snowcore.search.tidy import tidy
+
+_TRIES = {"balanced": 3, "parallel": 3, "greedy": 6}
+
+
+def first_draft(problem: Problem, start: str, deadline: Deadline, seed: int) -> Draft:
+    """The best of some tries of a start, with each number of vehicles that may pay."""
+    rng, drafts = np.random.default_rng(abs(seed)), list[Draft]()
+    retrying = deadline.share(0.3)
+    convoys = convoy_routes(problem, deadline.share(0.2), seed)
+    divide = _divider(problem, start, deadline, rng)
+    tries = _TRIES.get(start, 1) if len(problem.vehicles) > 1 else 1
+    for crew in _crews(problem):
+        seconds = work_s(problem)
+        seconds *= remoteness(problem, seconds.max(axis=0).sum() / crew.sum())
+        for _ in range(tries):
+            if drafts and retrying.passed:
+                break
+            by_rank = start in ("parallel", "cluster-first")
+            owner = share_out(problem, seconds, crew, divide, by_rank=by_rank)
+            drafts.append(_routed_greedily(problem, owner, convoys, seed))
+            seconds *= _underestimate(drafts[-1], seconds, owner)
+    return min(drafts, key=lambda draft: draft.cost_s)
+
+
+def redrawn(draft: Draft, deadline: Deadline, seed: int) -> Draft:
+    """Draw `balanced` beats again, weighing streets by how long well-routed beats really take.
+
+    Annealing evens out neighbours, but is slow to move work from one side of a city to the other.
+    """
+    problem, sweeps = draft.problem, draft.timetable.sweeps
+    crew = np.array([len(route) > 0 for route in draft.routes])
+    owner = np.full_like(problem.pin, -1)
+    owner[sweeps["arc"] >> 1] = sweeps["vehicle"]
+    seconds = work_s(problem)
+    seconds *= remoteness(problem, seconds.max(axis=0).sum() / crew.sum())
+    seconds *= _underestimate(draft, seconds, owner)
+    divide = _divider(problem, "balanced", deadline, np.random.default_rng(abs(seed)))
+    owner = share_out(problem, seconds, crew, divide, by_rank=False)
+    return _routed_greedily(problem, owner, tidy(replace(problem, pin=owner), draft.routes), seed)
+
+
+def _routed_greedily(problem: Problem, owner: Ints, begun: Routes, seed: int) -> Draft:
+    """Each vehicle takes in its own streets; then anyone may take what limits have left."""
+    beats = [(owner == number) & (problem.work.sweeps > 0) for number in range(len(begun))]
+    problem = anchored(problem, [np.flatnonzero(beat) for beat in beats])
+    routes = Annealer(replace(problem, pin=owner), begun, seed=seed).fill().routes()
+    if sum(map(len, routes)) < problem.work.sweeps.sum():
+        routes = Annealer(problem, routes, seed=seed).fill().routes()
+    return draft_of(problem, routes)
+
+
+def _underestimate(draft: Draft, seconds: Floats, owner: Ints) -> Floats:
+    """By segment: how much longer its vehicle's route came out than the next try should think."""
+    given = np.flatnonzero(owner >= 0)
+    kinds = np.array([vehicle.kind for vehicle in draft.problem.vehicles])
+    thought_s = np.bincount(owner[given], seconds[kinds[owner[given]], given], len(kinds))
+    ratios = (draft.timetable.times_s + 1) / (thought_s + 1)
+    return np.where(owner >= 0, np.clip(ratios / np.median(ratios), 0.7, 1.4)[owner], 1)
+
+
+def resumed_draft(problem: Problem, earlier: Routes, deadline: Deadline, seed: int) -> Draft:
+    """What is still legal and due of earlier routes, with the rest of the work put in."""
+    arc, convoys = problem.roads.turns.arc, convoy_routes(problem, deadline.share(0.5), seed)
+    joined = [
+        np.concatenate([convoy, route[~problem.tandem[arc[route] >> 1]]])
+        for convoy, route in zip(convoys, earlier, strict=True)
+    ]
+    routes = tidy(problem, joined)
+    problem = anchored(problem, [arc[route] >> 1 for route in routes])
+    return draft_of(problem, Annealer(problem, routes, seed=seed).fill().routes())
+
+
+def _crews(problem: Problem) -> list[Flags]:
+    """The vehicles to send out: all, unless the weights or their cost speak for fewer."""
+    goal, fleet = problem.goal, len(problem.vehicles)
+    kinds = [vehicle.kind for vehicle in problem.vehicles]
+    alone_s = work_s(problem).sum(axis=1)[kinds]
+    quickest_first = np.argsort(np.argsort(alone_s, kind="stable"))
+    if goal.any_trips:
+        loads = problem.salt @ problem.work.sweeps / problem.vehicles[0].hopper
+        return [quickest_first < max(math.ceil(loads), 1)]
+    counts = np.arange(1, fleet + 1)
+    costs = (goal.makespan + sum(goal.finish)) * alone_s.mean() / counts + goal.vehicle_s * counts
+    best = int(costs.argmin()) + 1
+    limit_s = min(*goal.deadline_s, *(min(v.shift_s, v.most_work_s) for v in problem.vehicles))
+    best = min(max(best, math.ceil(alone_s.mean() / max(limit_s, 1))), fleet)
+    if best == fleet and not goal.vehicle_s:
+        return [quickest_first < fleet]
+    return [quickest_first < count for count in (best, best - 1, best + 1) if 0 < count <= fleet]
+
+
+def _divider(problem: Problem, start: str, deadline: Deadline, rng: np.random.Generator) -> Divide:
+    if start in ("balanced", "parallel"):
+        return Cells(problem, deadline, rng).balanced
+    if start == "cluster-first":
+        return Cells(problem, deadline, rng).dispersed
+    if start == "greedy":
+        return partial(by_greed, problem, rng)
+
+    def divide(segments: Ints, weights: Floats, quotas: Floats, hubs: Floats) -> Ints:
+        xy = problem.xy[segments]
+        match start:
+            case "latitude":
+                keys = xy[:, 1]
+            case "distance":
+                keys = np.hypot(*(xy - hubs[0]).T)
+            case "random":
+                keys = rng.random(len(segments))
+            case "tour":
+                keys = _places_in_tour(problem, segments, deadline)
+            case _:
+                return by_kmeans(problem, segments, len(quotas), start, rng)
+        return by_sorting(keys, weights, quotas)
+
+    return divide
+
+
+def _places_in_tour(problem: Problem, segments: Ints, deadline: Deadline) -> Floats:
+    """By segment: when a near-optimal tour by one vehicle without limits first ploughs it."""
+    number = next(n for n, v in enumerate(problem.vehicles) if problem.able(v.kind)[segments].all())
+    chosen = np.isin(np.arange(len(problem.xy)), segments)
+    alone = problem.part([number], problem.work.only(chosen)).unlimited()
+    tour = RouteJob(alone, Annealer(alone, no_routes(alone)).fill().routes()[0], deadline)().sweeps
+    places = np.zeros(len(problem.xy))
+    places[problem.roads.turns.arc[tour[::-1]] >> 1] = np.arange(len(tour))[::-1]
+    return places[segments]

@@ -1,0 +1,34 @@
+"""Load or compile every kernel before a search's clock starts."""
+
+import time
+from functools import cache
+
+import numpy as np
+
+from snowcore.common.deadline import Deadline
+from snowcore.problem.from_instance import instance_problem
+from snowcore.problem.instances import Instance
+from snowcore.route.cuts import link_graph, spaced_out
+from snowcore.search.options import Search
+from snowcore.search.search import run_search
+
+_LOADING_S = 4  # loading the kernels from the cache takes less, and compiling them more
+
+
+def warm_up() -> bool:
+    """Make the kernels ready, and tell whether that took compiling."""
+    began = time.time()
+    _plan_a_square()
+    return time.time() - began > _LOADING_S
+
+
+@cache
+def _plan_a_square() -> None:
+    tail, head = np.array([[0, 1, 2, 3, 0, 1], [1, 2, 3, 0, 2, 3]])
+    ones, one_way = np.ones(len(tail), np.int64), tail == 3
+    problem = instance_problem(
+        Instance("a square", tail, head, one_way, ones > 0, ones, ones, ones)
+    )
+    search = Search(iterations=1)
+    run_search(problem, search, Deadline(), lambda jobs: [job() for job in jobs])
+    spaced_out(link_graph(tail, head, 4), tail, 1)  # a dive this small has nothing to round
