@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from snowcore.schemas.base import (
     Amount,
@@ -56,8 +56,8 @@ class Turns(Table):
     """Seconds that each kind of turn takes, and where a vehicle may turn round."""
 
     straight: Pause = 0
-    right: Pause = 5
-    left: Pause = 15
+    right: Pause = Field(5, description="15 by default where traffic keeps left.")
+    left: Pause = Field(15, description="5 by default where traffic keeps left.")
     u_turn: Pause = 45
     u_turn_at: Literal["junctions", "dead_ends"] = "junctions"
 
@@ -99,6 +99,13 @@ class VehicleType(Table):
     min_work_h: Amount = Field(0, description="The least ploughing that each should get.")
     max_work_h: Positive | None = Field(None, description="The most ploughing that each may get.")
     refill_s: Pause = 900
+    height_m: Positive | None = Field(None, description="A size not given is never too large.")
+    width_m: Positive | None = Field(None, description="With the blade.")
+    length_m: Positive | None = None
+    weight_t: Positive | None = Field(None, description="Laden, in tonnes.")
+    passes: Texts = Field(
+        [], description='Kinds of barrier that its crew can open; "hgv" if lorry bans exempt it.'
+    )
 
     @model_validator(mode="after")
     def _work_limits_agree(self) -> "VehicleType":
@@ -158,8 +165,11 @@ class Area(Table):
     timezone: str = "UTC"
     units: Literal["metric", "us"] = Field("metric", description="For reports and turn sheets.")
     map: MapSource
+    traffic: Literal["right", "left"] = Field(
+        "right", description="The side that traffic keeps to."
+    )
     objective: Objective = Objective()
-    turns: Turns = Turns()
+    turns: Turns = Field(Turns(), validate_default=True)
     junctions: Junctions = Junctions()
     streets: list[StreetRule] = Field(min_length=1)
     vehicles: list[VehicleType] = Field(min_length=1)
@@ -178,6 +188,14 @@ class Area(Table):
     def __eq__(self, other: object) -> bool:
         """Areas are equal whichever file they came from."""
         return isinstance(other, Area) and dict(self) == dict(other)
+
+    @field_validator("turns")
+    @classmethod
+    def _cross_the_traffic_slowly(cls, turns: Turns, info: ValidationInfo) -> Turns:
+        if info.data.get("traffic") != "left":
+            return turns
+        mirrored = {"left": Turns().right, "right": Turns().left}
+        return Turns(**mirrored | turns.model_dump(exclude_unset=True))
 
     @model_validator(mode="after")
     def _knows_its_timezone(self) -> "Area":

@@ -24,7 +24,8 @@ from snowcore.search.starts.earlier import routes_in
 from snowcore.search.warm import warm_up
 from snowcore.streets.network import Network
 from snowcore.timetable.steps import routes_of
-from snowcore.timetable.summary import summary, unserved
+from snowcore.timetable.summary import summary
+from snowcore.timetable.unserved import unserved
 from snowcore.verify import verify
 
 _DEFAULT = Search()

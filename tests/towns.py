@@ -49,11 +49,12 @@ def rule(name="local", highway=ROADS, **keys):
 
 @dataclass
 class Town:
-    """Nodes in metres east and north of `ORIGIN`, `way`s and `ban`s."""
+    """Nodes in metres east and north of `ORIGIN`, `way`s, `ban`s, and tags by node."""
 
     nodes: dict
     ways: list
     bans: list = field(default_factory=list)
+    node_tags: dict = field(default_factory=dict)
 
     def place(self, node):
         """A node as the area file spells a depot or refill site."""
@@ -63,7 +64,9 @@ class Town:
         """The map as a reader would deliver it."""
         nodes = {node: lat_lon(*xy) for node, xy in self.nodes.items()}
         ways = [Way(number, tags, line) for number, (line, tags) in enumerate(self.ways, start=1)]
-        return StreetMap("town.osm", nodes, ways, list(self.bans), boundary)
+        return StreetMap(
+            "town.osm", nodes, ways, list(self.bans), boundary, node_tags=self.node_tags
+        )
 
     def area(self, **keys):
         """By default one truck with no depot, and two sweeps on every road."""
@@ -78,7 +81,9 @@ class Town:
         streets = self.street_map()
         lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
         for node, (lat, lon) in sorted(streets.nodes.items()):
-            lines.append(f'<node id="{node}" lat="{lat:.7f}" lon="{lon:.7f}"/>')
+            tags = _xml_tags(self.node_tags.get(node, {}))
+            end = f">{tags}</node>" if tags else "/>"
+            lines.append(f'<node id="{node}" lat="{lat:.7f}" lon="{lon:.7f}"{end}')
         for each in streets.ways:
             nodes = "".join(f'<nd ref="{node}"/>' for node in each.nodes)
             lines.append(f'<way id="{each.id}">{nodes}{_xml_tags(each.tags)}</way>')

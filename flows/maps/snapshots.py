@@ -71,6 +71,7 @@ def as_text(streets: StreetMap) -> bytes:
     """A map as JSON."""
     elements: list[dict[str, Any]] = [
         {"type": "node", "id": node, "lat": lat, "lon": lon}
+        | ({"tags": streets.node_tags[node]} if node in streets.node_tags else {})
         for node, (lat, lon) in sorted(streets.nodes.items())
     ]
     elements += [

@@ -9,8 +9,8 @@ from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.problem.crew import crew
 from snowcore.problem.junctions import junction_shares, junction_times, junctions_due
 from snowcore.problem.neighbours import nearest_segments
+from snowcore.problem.open_roads import open_roads
 from snowcore.problem.problem import Goal, Problem, Vehicle, Work
-from snowcore.problem.roads import Roads
 from snowcore.problem.scope import narrow
 from snowcore.problem.times import TaskTimes, default_times
 from snowcore.problem.travel import Travel
@@ -19,8 +19,6 @@ from snowcore.schemas.errors import InputError
 from snowcore.streets.network import Network
 from snowcore.streets.rules import Free
 from snowcore.streets.select import named, selected, within_boundary
-
-TICK_S = 0.02
 
 
 def build_problem(network: Network, times: TaskTimes | None = None) -> Problem:
@@ -42,7 +40,7 @@ def priorities(network: Network) -> Ints:
 def problem_for(network: Network, times: TaskTimes, asked: Work) -> Problem:
     """The problem of doing as much of the work asked as the fleet can reach."""
     closed = named(network, network.area.closed, "closed")
-    roads = _roads(network, times, closed)
+    roads = open_roads(network, times, closed)
     vehicles = crew(network, roads)
     salt = network.by_rule("salt_kg_per_km", 0.0) * network.length_m / 1000
     pin = _pins(network, vehicles)
@@ -72,28 +70,6 @@ def problem_for(network: Network, times: TaskTimes, asked: Work) -> Problem:
     )
     due_s = junctions_due(roads, junction_s, work.sweeps > 0)
     return replace(problem, junction_share_s=junction_shares(roads, due_s, work))
-
-
-def _roads(network: Network, times: TaskTimes, closed: Flags) -> Roads:
-    turns, mains, turn_s = network.turns, [], []
-    for vehicle in network.area.vehicles:
-        usable = network.usable_turns(vehicle, closed)
-        main = network.main_states(usable)
-        mains.append(main)
-        # Turns into the main network stay, for a vehicle that a closure has cut off; none lead out.
-        allowed = np.where(main[turns.source], usable & main[turns.target], usable)
-        turn_s.append(np.where(allowed, times.turn_s[turns.kind], np.inf))
-    return Roads(
-        tail=network.tail,
-        head=network.head,
-        length_m=np.repeat(network.length_m, 2),
-        drive_s=times.drive_s,
-        corner=network.corner,
-        turns=turns,
-        turn_s=np.array(turn_s),
-        main=np.array(mains),
-        tick_s=TICK_S,
-    )
 
 
 def _pins(network: Network, vehicles: tuple[Vehicle, ...]) -> Ints:

@@ -12,6 +12,7 @@ from snowcore.schemas.errors import InputError
 from snowcore.streets.gis import node_ids
 from snowcore.streets.gis_columns import UNCLASSED
 from snowcore.streets.gis_files import Layer, Row, as_text, in_degrees
+from snowcore.streets.rules import matters_to_drivers
 from snowcore.streets.street_map import StreetMap, Way
 
 SOURCE = "the graph"
@@ -31,12 +32,14 @@ def graph_map(graph: Any) -> StreetMap:
     shapes = np.array([_line(places[a], places[b], about) for a, b, about in edges])
     shapes = in_degrees(Layer(SOURCE, shapes, [], [], graph.graph.get("crs"))).shapes
     nodes: dict[int, tuple[float, float]] = {}
-    lines = []
+    lines, node_tags = [], {}
     for (a, b, _), line in zip(edges, shapes, strict=True):
         lon, lat = shapely.get_coordinates(line).T
         ids = node_ids(lat, lon).tolist()
         for end, node in ((0, a), (-1, b)):
             ids[end] = int(node) if isinstance(node, Integral) else ids[end]
+            if matters_to_drivers(tags := _tags(graph.nodes[node])):
+                node_tags[ids[end]] = tags
         nodes.update(zip(ids, zip(lat.tolist(), lon.tolist(), strict=True), strict=True))
         lines.append(tuple(ids))
 
@@ -44,7 +47,7 @@ def graph_map(graph: Any) -> StreetMap:
     ways: dict[tuple[int, ...], Way] = {}
     # OSMnx marks the twin that runs against the way, for which `lanes:forward` is backwards.
     for index in sorted(range(len(edges)), key=lambda i: edges[i][2].get("reversed") is True):
-        run, tags = lines[index], _tags(edges[index][2])
+        run, tags = lines[index], {"highway": UNCLASSED} | _tags(edges[index][2])
         if graph.is_directed():
             tags["oneway"] = "no" if drawn[run[::-1]] else "yes"
         elif "from" in tags and tags["from"] != str(edges[index][0]):
@@ -53,7 +56,7 @@ def graph_map(graph: Any) -> StreetMap:
             ways.setdefault(run, Way(len(ways) + 1, tags, list(run)))
     from_osm = any("osmid" in about for _, _, about in edges)
     credit = StreetMap.credit if from_osm else "Streets from a graph"
-    return StreetMap(SOURCE, nodes, list(ways.values()), credit=credit)
+    return StreetMap(SOURCE, nodes, list(ways.values()), credit=credit, node_tags=node_tags)
 
 
 def _place(node: Hashable, about: Mapping[str, Any]) -> tuple[float, float]:
@@ -78,7 +81,7 @@ def _line(
 
 
 def _tags(about: Mapping[str, Any]) -> Row:
-    tags = {"highway": UNCLASSED}
+    tags = {}
     for key, value in about.items():
         # OSMnx lists the values of ways that it has merged, in no fixed order.
         texts = map(as_text, value if isinstance(value, list) else [value])

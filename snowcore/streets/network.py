@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.schemas.area import Area, VehicleType
+from snowcore.streets.clearance import node_obstacle, way_obstacle
 from snowcore.streets.geometry import flatten
 from snowcore.streets.street_map import Way
 from snowcore.streets.turns import Turn, TurnGraph
@@ -26,6 +27,7 @@ class Network:
     area: Area
     snow_cm: float | None
     ways: list[Way]
+    node_tags: dict[int, dict[str, str]]  # by node id, as in `StreetMap`
     boundary: Geometry | None
     credit: str
 
@@ -119,15 +121,30 @@ class Network:
         """A key of the street rules, by segment, with `default` where no rule matches."""
         return np.array([*(getattr(rule, key) for rule in self.area.streets), default])[self.rule]
 
+    def stops(self, vehicle: VehicleType) -> Flags:
+        """By point: whether a barrier or limit stands there that a vehicle type cannot pass."""
+        stops = np.zeros(len(self.node_id), np.bool_)
+        nodes = (node for node, tags in self.node_tags.items() if node_obstacle(tags, vehicle))
+        stops[[self.point_of[node] for node in nodes]] = True
+        return stops
+
+    def keeps_off(self, vehicle: VehicleType) -> Flags:
+        """By segment: whether a vehicle type is too large for it."""
+        by_way = np.array([way_obstacle(way.tags, vehicle) is not None for way in self.ways])
+        # What stops one of the area's own types ends a segment; what stops another may lie inside.
+        inside = self.stops(vehicle)[self.path]
+        inside[self.path_at[:-1]] = inside[self.path_at[1:] - 1] = False
+        return np.logical_or.reduceat(by_way[self.piece_way] | inside, self.path_at[:-1])
+
     def usable_turns(self, vehicle: VehicleType, closed: Flags | None = None) -> Flags:
         """The turns open to a vehicle type, by turn; `closed` is by segment."""
-        barred = np.isin(self.by_rule("name", ""), vehicle.avoids)
+        barred = np.isin(self.by_rule("name", ""), vehicle.avoids) | self.keeps_off(vehicle)
         if closed is not None:
             barred |= closed
         turns = self.turns
-        usable = ~barred[turns.arc[turns.target] >> 1]
+        turns_round, into = turns.kind == Turn.U_TURN, turns.arc[turns.target]
+        usable = ~barred[into >> 1] & (turns_round | ~self.stops(vehicle)[self.tail[into]])
         if self.area.turns.u_turn_at == "dead_ends":
-            turns_round = turns.kind == Turn.U_TURN
             ways_on = np.bincount(turns.source[usable & ~turns_round], minlength=len(turns.arc))
             usable &= ~turns_round | (ways_on[turns.source] == 0)
         return usable

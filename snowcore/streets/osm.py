@@ -9,12 +9,15 @@ import osmium
 
 from snowcore.common.text import BLANKS, MEGABYTE, check_file, one_line, read_text
 from snowcore.schemas.errors import InputError
+from snowcore.streets.rules import NODE_KEYS, matters_to_drivers
 from snowcore.streets.street_map import Restriction, StreetMap, Way
 
 MOST_MAP_BYTES = 4000 * MEGABYTE
 MOST_WAYS = 2_000_000
 
 _FAILURES = (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError)
+_BANNED_TRAFFIC = ("hgv", "motor_vehicle", "vehicle")  # the most particular first
+_BAN_KEYS = (*(f"restriction:{traffic}" for traffic in _BANNED_TRAFFIC), "restriction")
 _Place = tuple[float, float]
 
 
@@ -59,10 +62,13 @@ def _as_utf8(path: Path) -> bytes:
 
 
 def _read(file: Any, source: str) -> StreetMap:
-    ways, restrictions, nodes = [], [], {}
-    lines = osmium.FileProcessor(file, osmium.osm.WAY | osmium.osm.RELATION)
-    for item in lines.with_filter(osmium.filter.KeyFilter("highway", "type")):
-        if isinstance(item, osmium.osm.Way) and "highway" in item.tags:
+    ways, restrictions, nodes, node_tags = [], [], {}, {}
+    tagged = osmium.filter.KeyFilter("highway", "type", *NODE_KEYS)
+    for item in osmium.FileProcessor(file).with_filter(tagged):
+        if isinstance(item, osmium.osm.Node):
+            if matters_to_drivers(tags := dict(item.tags)):
+                node_tags[item.id] = tags
+        elif isinstance(item, osmium.osm.Way) and "highway" in item.tags:
             ways.append(Way(item.id, _tidy(dict(item.tags)), [node.ref for node in item.nodes]))
             if ways[-1].nodes and item.nodes[0].location.valid():  # as Overpass's `out geom` has it
                 nodes.update({n.ref: (n.lat, n.lon) for n in item.nodes if n.location.valid()})
@@ -75,7 +81,8 @@ def _read(file: Any, source: str) -> StreetMap:
     for item in osmium.FileProcessor(file, osmium.osm.NODE):
         if item.id in wanted and isinstance(item, osmium.osm.Node) and item.location.valid():
             nodes[item.id] = (item.lat, item.lon)
-    return _with_streets(StreetMap(source, nodes, ways, restrictions))
+    node_tags = {node: tags for node, tags in node_tags.items() if node in nodes}
+    return _with_streets(StreetMap(source, nodes, ways, restrictions, node_tags=node_tags))
 
 
 def overpass_map(reply: Mapping[str, Any], source: str) -> StreetMap:
@@ -85,13 +92,15 @@ def overpass_map(reply: Mapping[str, Any], source: str) -> StreetMap:
     _refuse_partial(str(reply.get("remark", "")), source)
     ways: dict[int, Way] = {}
     nodes: dict[int, _Place] = {}
-    restrictions = []
+    restrictions, node_tags = [], {}
     for number, item in enumerate(reply["elements"], start=1):
         try:
             given, kind = item.get("tags") or {}, item["type"].strip().lower()
             tags = _tidy({key: str(value) for key, value in given.items() if value is not None})
             if kind == "node":
                 nodes[_id(item["id"])] = _place(item)
+                if matters_to_drivers(tags):
+                    node_tags[_id(item["id"])] = tags
             elif kind == "way" and "highway" in tags:
                 way = ways[_id(item["id"])] = Way(_id(item["id"]), tags, [*map(_id, item["nodes"])])
                 points = zip(way.nodes, item.get("geometry") or (), strict=False)
@@ -107,7 +116,8 @@ def overpass_map(reply: Mapping[str, Any], source: str) -> StreetMap:
             raise InputError(f"{source}: element {number}: {key} is missing") from None
         except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError) as error:
             raise InputError(f"{source}: element {number}: not readable: {error}") from None
-    return _with_streets(StreetMap(source, nodes, list(ways.values()), restrictions))
+    streets = StreetMap(source, nodes, list(ways.values()), restrictions, node_tags=node_tags)
+    return _with_streets(streets)
 
 
 def _tidy(tags: dict[str, str]) -> dict[str, str]:
@@ -144,11 +154,21 @@ def _restriction(
     tags: Mapping[str, str], members: Iterable[tuple[str, str, int]]
 ) -> list[Restriction]:
     """The turn ban that a relation holds, if any. Members are (role, `n` or `w`, id)."""
-    kind = tags.get("restriction:hgv") or tags.get("restriction", "")
-    if not tags.get("type", "").startswith("restriction") or not kind.startswith(("no_", "only_")):
+    if not (kind := _ban_kind(tags)):
         return []
     ids: dict[tuple[str, str], list[int]] = {}
     for role, sort, ref in members:
         ids.setdefault((role, sort), []).append(ref)
     roles = (("from", "w"), ("via", "n"), ("via", "w"), ("to", "w"))
     return [Restriction(kind, *(ids.get(role, []) for role in roles))]
+
+
+def _ban_kind(tags: Mapping[str, str]) -> str | None:
+    """Such as `no_left_turn`, if it binds a truck. A plan has no clock time, so all hours count."""
+    exempt = {traffic.strip() for traffic in tags.get("except", "").split(";")}
+    if tags.get("type") not in _BAN_KEYS or not exempt.isdisjoint(_BANNED_TRAFFIC):
+        return None
+    keys = (*_BAN_KEYS, *(f"{key}:conditional" for key in _BAN_KEYS))
+    ban = next(filter(None, map(tags.get, keys)), "")
+    binds = ban.startswith(("no_", "only_")) and "_on_red" not in ban
+    return ban.partition("@")[0].strip() if binds else None

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from snowcore.schemas.area import Area
-from snowcore.streets.rules import Usage, usage
+from snowcore.streets.clearance import kept_off, node_obstacle
+from snowcore.streets.rules import TURNING_PLACES, Usage, usage
 from snowcore.streets.street_map import StreetMap, Way
 
 
@@ -15,13 +16,15 @@ class Pieces:
 
     ways: list[Way]
     links: dict[int, dict[int, tuple[int, Usage]]]
+    kept_off: list[frozenset[str]]  # beside `ways`: the vehicle types that are too large
+    turning_places: set[int]  # turning circles, and the nodes that stop some type
 
     def is_corner(self, node: int) -> bool:
         """Whether a vehicle may turn round here: anywhere but inside an unchanging street."""
-        if len(self.links[node]) != 2:
+        if len(self.links[node]) != 2 or node in self.turning_places:
             return True
-        (_, back), (_, onward) = self.links[node].values()
-        return back.reversed()[:3] != onward[:3]
+        (way, back), (next_way, onward) = self.links[node].values()
+        return back.reversed()[:3] != onward[:3] or self.kept_off[way] != self.kept_off[next_way]
 
     def changes_name(self, node: int) -> bool:
         """Whether differently named ways meet here."""
@@ -51,13 +54,20 @@ def street_name(way: Way) -> str:
 
 def cut_into_pieces(streets: StreetMap, area: Area, snow_cm: float | None) -> Pieces:
     """Where two ways share a piece, the earlier rule wins, then the lower way id."""
-    pieces = Pieces([], {})
+    turning_places = {
+        node
+        for node, tags in streets.node_tags.items()
+        if tags.get("highway") in TURNING_PLACES
+        or any(node_obstacle(tags, vehicle) for vehicle in area.vehicles)
+    }
+    pieces = Pieces([], {}, [], turning_places)
     for way in sorted(streets.ways, key=lambda way: way.id):
         along = usage(way.tags, area.streets, snow_cm)
         if along is None or len(way.nodes) < 2:
             continue
         forward, backward = (len(pieces.ways), along), (len(pieces.ways), along.reversed())
         pieces.ways.append(way)
+        pieces.kept_off.append(kept_off(way.tags, area.vehicles))
         for a, b in pairwise(way.nodes):
             if a == b or a not in streets.nodes or b not in streets.nodes:
                 continue

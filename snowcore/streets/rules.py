@@ -7,8 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from snowcore.schemas.area import StreetRule
-
-Tags = Mapping[str, str]
+from snowcore.streets.clearance import MOTOR_KEYS, OBSTACLE_KEYS, SHUT, Tags, first_of
 
 _LINKED = ("motorway", "trunk", "primary", "secondary", "tertiary")
 PUBLIC_ROADS = frozenset(
@@ -21,8 +20,13 @@ PUBLIC_ROADS = frozenset(
         "road",
     ]
 )
+ACCESS_KEYS = (*MOTOR_KEYS, "access")
+TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")
+NODE_KEYS = (*OBSTACLE_KEYS, "noexit")
 KM_PER_MILE = 1.609344
 _SPEED = re.compile(r"(?P<number>[1-9][0-9]*(\.[0-9]+)?) ?(?P<miles>mph)?")
+_SEASON = re.compile(r"no ?@ ?\(?(?:winter|([A-Z][a-z]{2})[ 0-9]*- ?([A-Z][a-z]{2})[ 0-9]*)\)?")
+_AUTUMN, _SPRING = ("Sep", "Oct", "Nov", "Dec"), ("Feb", "Mar", "Apr", "May", "Jun")
 
 
 class Free(IntEnum):
@@ -51,17 +55,23 @@ def matches(wanted: Mapping[str, Sequence[str]], tags: Tags) -> bool:
     return all(tags.get(key) in values for key, values in wanted.items())
 
 
+def rule_index(tags: Tags, rules: Sequence[StreetRule]) -> int:
+    """The first rule that matches a way, or the index past the last."""
+    return next((i for i, rule in enumerate(rules) if matches(rule.match, tags)), len(rules))
+
+
 def usage(tags: Tags, rules: Sequence[StreetRule], snow_cm: float | None) -> Usage | None:
     """None for a way outside the network. A way with no rule gets the index past the last."""
-    index = next((i for i, rule in enumerate(rules) if matches(rule.match, tags)), len(rules))
+    index = rule_index(tags, rules)
     rule = rules[index] if index < len(rules) else None
-    if not _is_street(tags, rule):
+    if (rule is None and tags.get("highway") not in PUBLIC_ROADS) or why_left_out(tags, rule):
         return None
     sweeps = rule.sweeps if rule and (snow_cm is None or snow_cm >= rule.from_cm) else 0
-    if one_way := _one_way(tags):
+    forward, backward = open_directions(tags)
+    if not (forward and backward):
         count = _lanes(tags, "lanes") or 1 if sweeps == "lanes" else (sweeps + 1) // 2
         found = Usage(index, count, -1, Free.NONE)
-        return found if one_way > 0 else found.reversed()
+        return found if forward else found.reversed()
     if sweeps == "lanes":
         half = ((_lanes(tags, "lanes") or 1) + 1) // 2
         along, against = (_lanes(tags, f"lanes:{way}") or half for way in ("forward", "backward"))
@@ -77,24 +87,51 @@ def speed_limit_kmh(tags: Tags) -> float:
     return float(found["number"]) * (KM_PER_MILE if found["miles"] else 1)
 
 
-def _is_street(tags: Tags, rule: StreetRule | None) -> bool:
-    highway = tags.get("highway")
-    if tags.get("area") == "yes" or (rule is None and highway not in PUBLIC_ROADS):
+def why_left_out(tags: Tags, rule: StreetRule | None) -> str | None:
+    """What keeps a way out of the network although it is a public road, or a rule matches it."""
+    asked_for = rule.match if rule else {}
+    if tags.get("area") == "yes":
+        return "drawn as an area"
+    if tags.get("oneway") == "reversible":
+        return "one-way in a direction that changes"
+    if not any(open_directions(tags)):
+        return "closed in both directions"
+    for key in ("winter_service", "snowplowing"):
+        if tags.get(key) == "no" and key not in asked_for:
+            return "marked as not ploughed"
+    if tags.get("highway") not in PUBLIC_ROADS and tags.get("highway") != "service":
+        return None
+    if any(_shut_in_winter(tags.get(f"{key}:conditional")) for key in ACCESS_KEYS):
+        return "shut in winter"
+    key = next((key for key in ACCESS_KEYS if key in tags), "")
+    if tags.get(key) in SHUT and key not in asked_for:
+        return "private" if tags[key] == "private" else "closed to motor traffic"
+    return None
+
+
+def open_directions(tags: Tags) -> tuple[bool, bool]:
+    """Whether a way may be driven along its nodes, and against them."""
+    one_way = first_of(tags, ("oneway:motor_vehicle", "oneway"))
+    if one_way is None:
+        circles = tags.get("junction") in ("roundabout", "circular")
+        one_way = "yes" if circles or tags.get("highway") == "motorway" else "no"
+    ahead = first_of(tags, ("motor_vehicle:forward", "vehicle:forward", "access:forward"))
+    back = first_of(tags, ("motor_vehicle:backward", "vehicle:backward", "access:backward"))
+    return (
+        one_way not in ("-1", "reverse") and ahead not in SHUT,
+        one_way not in ("yes", "true", "1") and back not in SHUT,
+    )
+
+
+def matters_to_drivers(node_tags: Tags) -> bool:
+    """Whether a node's tags are worth keeping."""
+    return node_tags.get("highway") in TURNING_PLACES or any(key in node_tags for key in NODE_KEYS)
+
+
+def _shut_in_winter(condition: str | None) -> bool:
+    if not condition or not (found := _SEASON.fullmatch(condition)):
         return False
-    if highway in PUBLIC_ROADS or highway == "service":
-        for key in ("motor_vehicle", "vehicle", "access"):
-            if key in tags:
-                return tags[key] not in ("no", "private") or (
-                    rule is not None and key in rule.match
-                )
-    return True
-
-
-def _one_way(tags: Tags) -> int:
-    """1 along the way, -1 against it, 0 for a two-way street."""
-    if "oneway" in tags:
-        return {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}.get(tags["oneway"], 0)
-    return int(tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway")
+    return found[1] is None or (found[1] in _AUTUMN and found[2] in _SPRING)
 
 
 def _lanes(tags: Tags, key: str) -> int:

@@ -30,6 +30,7 @@ class StreetMap:
     """Ways, their nodes as (latitude, longitude), and turn bans.
 
     Streets outside `boundary`, a shape in longitude and latitude, are only driven.
+    `node_tags` has the nodes that matter to a driver: barriers, limits and places to turn round.
     """
 
     source: str
@@ -38,3 +39,4 @@ class StreetMap:
     restrictions: list[Restriction] = field(default_factory=list)
     boundary: Geometry | None = None
     credit: str = "© OpenStreetMap contributors"
+    node_tags: dict[int, dict[str, str]] = field(default_factory=dict)

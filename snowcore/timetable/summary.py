@@ -1,4 +1,4 @@
-"""A plan's figures, and the streets that it leaves."""
+"""A plan's figures."""
 
 import numpy as np
 
@@ -6,11 +6,9 @@ from snowcore.common.arrays import Floats
 from snowcore.problem.build import priorities
 from snowcore.problem.problem import Problem
 from snowcore.problem.times import TaskTimes
-from snowcore.schemas.plan import LowerBound, Summary, Unserved
+from snowcore.schemas.plan import LowerBound, Summary
 from snowcore.streets.network import Network
 from snowcore.timetable.events import Timetable
-
-BEYOND_LIMITS = "the fleet's shifts, range or salt do not reach"
 
 
 def finishes_s(problem: Problem, timetable: Timetable) -> Floats:
@@ -41,21 +39,6 @@ def objective(problem: Problem, timetable: Timetable) -> float:
         + goal.change * sweeps["pass_s"][(home >= 0) & (home != sweeps["vehicle"])].sum()
         + np.array(goal.finish) @ finishes_s(problem, timetable)
     )
-
-
-def unserved(network: Network, problem: Problem, timetable: Timetable) -> list[Unserved]:
-    """Each segment with sweeps that are not made, and why."""
-    left = problem.work.left_by(timetable.sweeps["arc"])
-    reasons = dict.fromkeys(np.flatnonzero(left.sweeps).tolist(), BEYOND_LIMITS) | problem.left_out
-    return [
-        Unserved(
-            nodes=network.nodes(2 * segment + (not network.legal[2 * segment])),
-            reason=reason,
-            street=network.name[segment] or None,
-            length_m=round(network.length_m[segment], 1),
-        )
-        for segment, reason in sorted(reasons.items())
-    ]
 
 
 def summary(

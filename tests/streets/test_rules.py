@@ -17,7 +17,7 @@ def use(tags, snow_cm=None, match=None, **keys):
         ({}, True, True),
         *(({"oneway": value}, True, False) for value in ("yes", "true", "1")),
         *(({"oneway": value}, False, True) for value in ("-1", "reverse")),
-        *(({"oneway": value}, True, True) for value in ("no", "reversible")),
+        *(({"oneway": value}, True, True) for value in ("no", "alternating")),
         ({"junction": "roundabout"}, True, False),
         ({"junction": "circular"}, True, False),
         ({"junction": "roundabout", "oneway": "no"}, True, True),

@@ -1,0 +1,25 @@
+"""The streets that a plan leaves."""
+
+import numpy as np
+
+from snowcore.problem.problem import Problem
+from snowcore.schemas.plan import Unserved
+from snowcore.streets.network import Network
+from snowcore.timetable.events import Timetable
+
+BEYOND_LIMITS = "the fleet's shifts, range or salt do not reach"
+
+
+def unserved(network: Network, problem: Problem, timetable: Timetable) -> list[Unserved]:
+    """Each segment with sweeps that are not made, and why."""
+    left = problem.work.left_by(timetable.sweeps["arc"])
+    reasons = dict.fromkeys(np.flatnonzero(left.sweeps).tolist(), BEYOND_LIMITS) | problem.left_out
+    return [
+        Unserved(
+            nodes=network.nodes(2 * segment + (not network.legal[2 * segment])),
+            reason=reason,
+            street=network.name[segment] or None,
+            length_m=round(network.length_m[segment], 1),
+        )
+        for segment, reason in sorted(reasons.items())
+    ]
