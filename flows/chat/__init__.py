@@ -1,5 +1,1 @@
-"""Slack, Mattermost and Teams: commands in, announcements out."""
-
-from snowcore.flows.chat.post import announce
-
-__all__ = ["announce"]
+"""Commands from Slack, Mattermost and Teams, and their answers."""

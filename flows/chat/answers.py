@@ -5,10 +5,10 @@ from typing import cast
 
 from snowcore.flows.chat.commands import HELP, Command, parse_command
 from snowcore.flows.chat.incoming import Incoming
-from snowcore.flows.service.areas import ServedArea
-from snowcore.flows.service.desk import Desk
-from snowcore.flows.service.status import area_status, depth
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.settings import Settings
+from snowcore.flows.dispatch.areas import ServedArea
+from snowcore.flows.dispatch.dispatcher import Dispatcher
+from snowcore.flows.dispatch.status import area_status, depth
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import Order, Verb
 from snowcore.schemas.request import read_request
@@ -34,81 +34,81 @@ class Answer:
     public: bool = False
 
 
-def answer(desk: Desk, message: Incoming, settings: Settings) -> Answer:
+def answer(dispatcher: Dispatcher, message: Incoming, settings: Settings) -> Answer:
     """Do what a message asks. Whatever it sets going is on disk when this returns."""
-    inches = [name for name, served in desk.areas.items() if served.area.units == "us"]
+    inches = [name for name, served in dispatcher.areas.items() if served.area.units == "us"]
     try:
-        command = parse_command(message.text, desk.areas, inches=inches)
+        command = parse_command(message.text, dispatcher.areas, inches=inches)
         if command.verb == "help":
-            return Answer(f"{HELP}\nAreas: {', '.join(desk.areas)}")
+            return Answer(f"{HELP}\nAreas: {', '.join(dispatcher.areas)}")
         if settings.chat_users and message.user_id not in settings.chat_users:
             raise InputError(
                 "you are not on the list of who may give commands. "
                 f"To get on it, have your id, {message.user_id}, added to SNOWCORE_CHAT_USERS"
             )
         if command.verb == "status":
-            return _status(desk, command, settings)
+            return _status(dispatcher, command, settings)
         act = _order if command.name else _plan
-        done = act(desk, command, message)
+        done = act(dispatcher, command, message)
     except InputError as error:
         return Answer(f"Not done: {error}")
-    if done.public and desk.trouble:
-        return Answer(f"{done.text}\nPlanning is held up: {desk.trouble}", public=True)
+    if done.public and dispatcher.trouble:
+        return Answer(f"{done.text}\nPlanning is held up: {dispatcher.trouble}", public=True)
     return done
 
 
-def _status(desk: Desk, command: Command, settings: Settings) -> Answer:
+def _status(dispatcher: Dispatcher, command: Command, settings: Settings) -> Answer:
     parts = []
-    with desk.home.database.connect():
-        for name in [command.area] if command.area else desk.areas:
-            status = area_status(desk, desk.areas[name])
+    with dispatcher.home.database.connect():
+        for name in [command.area] if command.area else dispatcher.areas:
+            status = area_status(dispatcher, dispatcher.areas[name])
             link = [settings.report_url(status.plan.link)] if status.plan else []
             parts.append("\n".join([name, *status.warnings, *status.facts, *link]))
     return Answer("\n\n".join(parts))
 
 
-def _plan(desk: Desk, command: Command, message: Incoming) -> Answer:
-    if not command.area and len(desk.areas) > 1:
-        raise InputError(f"say which area: {', '.join(desk.areas)}")
-    served = desk.find(command.area or next(iter(desk.areas)))
+def _plan(dispatcher: Dispatcher, command: Command, message: Incoming) -> Answer:
+    if not command.area and len(dispatcher.areas) > 1:
+        raise InputError(f"say which area: {', '.join(dispatcher.areas)}")
+    served = dispatcher.find(command.area or next(iter(dispatcher.areas)))
     request: dict[str, object] = {"area": served.name, "asked_by": message.who}
     if command.verb == "replan":
-        if not _has_plan(desk, served):
+        if not _has_plan(dispatcher, served):
             raise InputError(f"{served.name} has no plan yet; say: plan {served.name} 12cm")
         request["kind"], text = "replan", f"Re-planning {served.name}"
     else:
         request["snow_cm"] = command.snow_cm
         text = f"Planning {served.name} for {depth(command.snow_cm, served.area)}"
-    desk.submit(read_request(request), message.service, message.reply_to)
+    dispatcher.submit(read_request(request), message.service, message.reply_to)
     return Answer(f"{text}. The result follows.", public=True)
 
 
-def _order(desk: Desk, command: Command, message: Incoming) -> Answer:
+def _order(dispatcher: Dispatcher, command: Command, message: Incoming) -> Answer:
     given = Order(verb=cast(Verb, command.verb), subject=command.name[:200], asked_by=message.who)
-    served, order = _owner(desk, command.area, given)
+    served, order = _owner(dispatcher, command.area, given)
     state = f"{order.subject} {STATES[order.verb]}"
-    database = desk.home.database
+    database = dispatcher.home.database
     with database.connect():
         before = with_orders(served.area, latest_orders(database, served.name))
         after = with_orders(before, [order])
         if all({*getattr(before, k)} == {*getattr(after, k)} for k in ("down", "closed", "first")):
             return Answer(f"{state} already.")
-        if not _has_plan(desk, served):
+        if not _has_plan(dispatcher, served):
             add_orders(database, served.name, [order])
             return Answer(f"{state} in {served.name}, from its first plan on.", public=True)
     request = {"area": served.name, "kind": "replan", "asked_by": message.who}
-    desk.submit(
+    dispatcher.submit(
         read_request({**request, order.verb: order.subject}), message.service, message.reply_to
     )
     return Answer(f"{state}. Re-planning {served.name}; the result follows.", public=True)
 
 
-def _owner(desk: Desk, area: str | None, order: Order) -> tuple[ServedArea, Order]:
+def _owner(dispatcher: Dispatcher, area: str | None, order: Order) -> tuple[ServedArea, Order]:
     """The one area that has the order's vehicle or street, and the order in its spelling."""
     owners, refusals = [], []
-    for served in [desk.areas[area]] if area else desk.areas.values():
+    for served in [dispatcher.areas[area]] if area else dispatcher.areas.values():
         try:
-            owners.append((served, desk.spelt_out(served, order)))
+            owners.append((served, dispatcher.resolve_order(served, order)))
         except InputError as error:
             refusals.append(str(error))
     if not owners:
@@ -123,9 +123,9 @@ def _owner(desk: Desk, area: str | None, order: Order) -> tuple[ServedArea, Orde
     return owners[0]
 
 
-def _has_plan(desk: Desk, served: ServedArea) -> bool:
+def _has_plan(dispatcher: Dispatcher, served: ServedArea) -> bool:
     """Whether it has a plan, or soon will."""
-    database = desk.home.database
+    database = dispatcher.home.database
     with database.connect():
         coming = any(event.area == served.name for event in unfinished_events(database))
         return coming or current_plan(database, served.name) is not None

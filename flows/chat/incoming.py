@@ -13,9 +13,9 @@ from urllib.parse import parse_qsl
 
 from pydantic import SecretStr
 
-from snowcore.flows.chat.messages import ChatService
-from snowcore.flows.chat.post import service_at
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.settings import Settings
+from snowcore.flows.notify.messages import ChatService
+from snowcore.flows.notify.post import service_at
 from snowcore.schemas.errors import InputError
 
 SLACK_AGE_S = 300

@@ -16,9 +16,9 @@ def demo(
 ) -> None:
     """Run the whole pipeline on a sample town. It needs no network."""
     from snowcore.area.file import load_area
+    from snowcore.flows.cli.demo_town import write_sample
     from snowcore.flows.cli.request import request_plan
     from snowcore.flows.home import Home
-    from snowcore.flows.sample import write_sample
     from snowcore.schemas.event import Event
 
     state = Home.find(home)

@@ -28,7 +28,7 @@ def event(
     from snowcore.area.file import load_area
     from snowcore.flows.cli.user import user_name
     from snowcore.flows.home import Home
-    from snowcore.flows.service.notice import running_service
+    from snowcore.flows.home.service_info import running_service
     from snowcore.schemas.event import Event
     from snowcore.storage.events import add_event
 
@@ -50,7 +50,7 @@ def event(
 
 
 def _outcome(home: "Home", event_id: str) -> str:
-    from snowcore.flows.service.notice import running_service
+    from snowcore.flows.home.service_info import running_service
     from snowcore.storage.events import get_event
     from snowcore.storage.plans import plan_record
 

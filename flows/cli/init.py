@@ -64,7 +64,7 @@ def init(
     """Write a town's area file, with street rules, a depot and a fleet that fit its map."""
     from snowcore.area.file import load_area, parse_area
     from snowcore.area.starter import blank_area, starter_text
-    from snowcore.flows.files import write_atomically
+    from snowcore.flows.common.files import write_atomically
     from snowcore.streets.build import build_network
 
     if town.lower().endswith(".toml"):

@@ -62,7 +62,7 @@ def replan(
 ) -> None:
     """Re-plan mid-storm. Orders may be repeated, and stand until their opposite is given."""
     from snowcore.area.file import load_area
-    from snowcore.flows.settings import load_settings
+    from snowcore.flows.common.settings import load_settings
     from snowcore.schemas.event import Order
 
     area = load_area(area_file)
@@ -127,7 +127,7 @@ def _replan_file(
     from snowcore import planner
     from snowcore.flows.cli.local import load_town, print_result, require_writable
     from snowcore.flows.cli.progress import show_progress
-    from snowcore.flows.orders import spelt_right
+    from snowcore.flows.orders import resolve_order
     from snowcore.report import write_outputs
     from snowcore.storage.orders import with_orders
     from snowcore.timetable.clock import progress_by_clock
@@ -139,7 +139,7 @@ def _replan_file(
     require_writable(out)
     with show_progress() as display:
         town = load_town(area, previous.snow_cm, home, fetch=False)
-        orders = [spelt_right(town.network, order, f"--{order.verb}") for order in orders]
+        orders = [resolve_order(town.network, order, f"--{order.verb}") for order in orders]
         network = replace(town.network, area=with_orders(area, orders))
         display.stage("Searching")
         progress = progress_by_clock(network, previous, 60 * after_min)

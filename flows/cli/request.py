@@ -9,11 +9,11 @@ import typer
 from snowcore.flows.cli.local import print_result, require_writable
 from snowcore.flows.cli.progress import Display, show_progress
 from snowcore.flows.cli.user import user_name
+from snowcore.flows.common.settings import load_settings
 from snowcore.flows.home import Home
 from snowcore.flows.maps.snapshots import Snapshots
-from snowcore.flows.orders import spelt_right, under_orders
+from snowcore.flows.orders import apply_orders, resolve_order
 from snowcore.flows.pipeline import plan_event, prefect_server
-from snowcore.flows.settings import load_settings
 from snowcore.problem.build import build_problem
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
@@ -60,9 +60,9 @@ def _checked(home: Home, area: Area, event: Event, orders: Sequence[Order]) -> l
     else:
         return list(orders)  # only the flow fetches maps
     network = build_network(area, streets, event.snow_cm)
-    orders = [spelt_right(network, order, f"--{order.verb}") for order in orders]
+    orders = [resolve_order(network, order, f"--{order.verb}") for order in orders]
     standing = latest_orders(home.database, area.name) if home.database.path.exists() else []
-    ordered, _ = under_orders(network, [*standing, *orders])
+    ordered, _ = apply_orders(network, [*standing, *orders])
     build_problem(replace(network, area=ordered))
     return orders
 

@@ -10,10 +10,10 @@ from typing import Any
 import httpx
 from pydantic import BaseModel, ValidationError
 
-from snowcore.flows.files import write_atomically
+from snowcore.flows.common.files import write_atomically
+from snowcore.flows.common.http import OutsideError, host_of, request, with_retries
+from snowcore.flows.common.settings import Settings
 from snowcore.flows.forecast import replies
-from snowcore.flows.outside import OutsideError, host_of, request, with_retries
-from snowcore.flows.settings import Settings
 from snowcore.schemas.base import Place
 from snowcore.schemas.forecast import ForecastSettings
 

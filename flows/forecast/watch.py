@@ -6,15 +6,15 @@ from statistics import median
 
 from pydantic import BaseModel, ValidationError
 
-from snowcore.flows.chat import announce
-from snowcore.flows.files import safe_name, write_atomically
+from snowcore.flows.common.files import safe_name, write_atomically
+from snowcore.flows.common.http import OutsideError
+from snowcore.flows.common.settings import load_settings
 from snowcore.flows.forecast.fetch import CREDITS, fetch_snow
 from snowcore.flows.forecast.replies import hour_of
 from snowcore.flows.forecast.storm import Storm, follow
 from snowcore.flows.home import Home
 from snowcore.flows.maps import known_map
-from snowcore.flows.outside import OutsideError
-from snowcore.flows.settings import load_settings
+from snowcore.flows.notify import announce
 from snowcore.schemas.area import Area
 from snowcore.schemas.base import Place
 from snowcore.schemas.errors import InputError

@@ -5,8 +5,8 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
-from snowcore.flows.outside import OutsideError, host_of, request, with_retries
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.http import OutsideError, host_of, request, with_retries
+from snowcore.flows.common.settings import Settings
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.streets.sources import read_map

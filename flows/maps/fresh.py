@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from snowcore.flows.common.http import OutsideError
+from snowcore.flows.common.settings import Settings, load_settings
 from snowcore.flows.home import Home
 from snowcore.flows.maps.changes import Outline, list_changes
 from snowcore.flows.maps.extract import download_streets
 from snowcore.flows.maps.overpass import fetch_streets
 from snowcore.flows.maps.place import place_boundary
 from snowcore.flows.maps.snapshots import Snapshot, Snapshots, as_text
-from snowcore.flows.outside import OutsideError
-from snowcore.flows.settings import Settings, load_settings
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.streets.gis_files import read_polygon

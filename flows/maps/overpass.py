@@ -7,8 +7,8 @@ from dataclasses import replace
 import shapely
 from shapely import Geometry, affinity
 
-from snowcore.flows.outside import OutsideError, host_of, request, with_retries
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.http import OutsideError, host_of, request, with_retries
+from snowcore.flows.common.settings import Settings
 from snowcore.schemas.errors import InputError
 from snowcore.streets.geometry import EARTH_RADIUS_M
 from snowcore.streets.osm import overpass_map
@@ -51,14 +51,14 @@ def _ask(query: str, settings: Settings) -> StreetMap:
         reply = json.loads(body)
         # A query that runs out of time or memory still gets HTTP 200, and some of the elements.
         if remark := reply.get("remark"):
-            raise OutsideError(f"{host} sent a partial reply ({str(remark)[:200]})", passing=True)
+            raise OutsideError(f"{host} sent a partial reply ({str(remark)[:200]})", transient=True)
         streets = overpass_map(reply, host)
     except InputError as error:
-        raise OutsideError(str(error), passing=True) from None
+        raise OutsideError(str(error), transient=True) from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise OutsideError(f"{host} sent something other than a map", passing=True) from None
+        raise OutsideError(f"{host} sent something other than a map", transient=True) from None
     if not streets.ways:
         raise OutsideError(f"{host} sent a map with no streets")
     if any(node not in streets.nodes for way in streets.ways for node in way.nodes):
-        raise OutsideError(f"{host} sent a partial reply (ways without nodes)", passing=True)
+        raise OutsideError(f"{host} sent a partial reply (ways without nodes)", transient=True)
     return streets

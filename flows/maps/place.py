@@ -8,9 +8,9 @@ from typing import Any
 import shapely
 from shapely import Geometry
 
-from snowcore.flows.files import write_atomically
-from snowcore.flows.outside import OutsideError, host_of, refusal, with_retries
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.files import write_atomically
+from snowcore.flows.common.http import OutsideError, host_of, refusal, with_retries
+from snowcore.flows.common.settings import Settings
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 
@@ -50,7 +50,7 @@ def _geocode(area: Area, settings: Settings) -> Geometry:
         return shapely.make_valid(osmnx.geocode_to_gdf(str(area.map.place)).geometry.iloc[0])
     except OSError as error:
         raise OutsideError(
-            f"{host} did not answer ({type(error).__name__})", passing=True
+            f"{host} did not answer ({type(error).__name__})", transient=True
         ) from None
     except (ValueError, TypeError, KeyError):
         raise InputError(

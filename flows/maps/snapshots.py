@@ -11,7 +11,7 @@ from typing import Any
 
 import shapely
 
-from snowcore.flows.files import safe_name, write_atomically
+from snowcore.flows.common.files import safe_name, write_atomically
 from snowcore.schemas.area import Area
 from snowcore.streets.osm import overpass_map
 from snowcore.streets.street_map import Restriction, StreetMap

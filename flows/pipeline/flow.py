@@ -9,11 +9,11 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.utilities.annotations import quote
 
+from snowcore.flows.common.settings import load_settings
 from snowcore.flows.home import Home
 from snowcore.flows.pipeline import publishing, stages
 from snowcore.flows.pipeline.entry import listening
 from snowcore.flows.pipeline.jobs import job_runner
-from snowcore.flows.settings import load_settings
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import StoredEvent
 from snowcore.search.options import Search
@@ -35,7 +35,7 @@ def plan_flow(
     _keep_tracebacks_off_the_console()
     state = Home(Path(home))
     event = _stored(state, event_id)
-    with state.turn(event.area):
+    with state.area_lock(event.area):
         if begin_event(state.database, event_id):
             try:
                 _plan(state, Path(area_file), event, _search(event, seconds, iterations, seed))

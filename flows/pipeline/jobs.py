@@ -13,7 +13,7 @@ from snowcore.flows.pipeline.cluster import Cluster, ClusterError
 from snowcore.search.options import Job, cores
 
 
-class Parcel:
+class Opaque:
     """A job or its result, wrapped so that Prefect and Dask do not walk through it."""
 
     def __init__(self, content: Any) -> None:
@@ -21,9 +21,9 @@ class Parcel:
 
 
 @task(name="search", task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False)
-def run_job(name: str, parcel: Parcel) -> Parcel:
+def run_job(name: str, wrapped: Opaque) -> Opaque:
     """Route one vehicle, anneal one district, or prove a bound."""
-    return Parcel(parcel.content())
+    return Opaque(wrapped.content())
 
 
 class JobRunner:
@@ -37,8 +37,8 @@ class JobRunner:
         self._context = copy_context()
 
     def __call__(self, jobs: Sequence[Job]) -> list[Any]:
-        calls = [{"name": job.name, "parcel": Parcel(job)} for job in jobs]
-        return [parcel.content for parcel in self._context.copy().run(self._run, calls)]
+        calls = [{"name": job.name, "wrapped": Opaque(job)} for job in jobs]
+        return [wrapped.content for wrapped in self._context.copy().run(self._run, calls)]
 
     def leave_cluster(self, error: ClusterError) -> None:
         """Run all further jobs on this machine."""
@@ -46,7 +46,7 @@ class JobRunner:
             self.notes.append(f"The search ran on one machine, as the Dask cluster {error}.")
         self.cluster = None
 
-    def _run(self, calls: list[dict[str, Any]]) -> list[Parcel]:
+    def _run(self, calls: list[dict[str, Any]]) -> list[Opaque]:
         if cluster := self.cluster:
             try:
                 return cluster.run(run_job, calls)

@@ -10,11 +10,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Literal
 
-from snowcore.flows.chat import announce
+from snowcore.flows.common.settings import load_settings
 from snowcore.flows.home import Home
 from snowcore.flows.maps.snapshots import as_text
-from snowcore.flows.pipeline.stages import Request, Streets, Times, Work
-from snowcore.flows.settings import load_settings
+from snowcore.flows.notify import announce
+from snowcore.flows.pipeline.stages import Request, Streets, Times, Workload
 from snowcore.report import summary_lines, write_outputs
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import StoredEvent
@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 def write_report(request: Request, streets: Streets, plan: Plan) -> str:
     """Put the plan's files in a folder that appears whole. Returns its unguessable name."""
     published = request.home.published
-    _sweep_up(published)
+    _remove_abandoned_drafts(published)
     link = secrets.token_hex(16)
     draft = published / f".draft-{link}"
     try:
@@ -53,7 +53,7 @@ def store(
     request: Request,
     streets: Streets,
     times: Times,
-    work: Work,
+    work: Workload,
     search: Search,
     plan: Plan,
     link: str,
@@ -118,7 +118,7 @@ def _refresh_snapshot(home: Home) -> None:
         log.warning("The analysts' snapshot was not renewed: %s", error)
 
 
-def _sweep_up(published: Path) -> None:
+def _remove_abandoned_drafts(published: Path) -> None:
     """Remove the drafts of runs that were killed."""
     for draft in published.glob(".draft-*"):
         with suppress(OSError):

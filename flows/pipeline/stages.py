@@ -9,7 +9,7 @@ from snowcore.flows.gps import learned_times, progress_from_logs
 from snowcore.flows.home import Home
 from snowcore.flows.maps import FreshMap, fresh_map
 from snowcore.flows.maps.snapshots import Snapshot
-from snowcore.flows.orders import under_orders
+from snowcore.flows.orders import apply_orders
 from snowcore.planner import make_plan, replan
 from snowcore.problem.build import build_problem
 from snowcore.problem.problem import Problem
@@ -60,7 +60,7 @@ class Times:
 
 
 @dataclass(frozen=True)
-class Work:
+class Workload:
     """The task graph of a new plan, or the progress from which a re-plan goes on."""
 
     problem: Problem | None = None
@@ -95,7 +95,7 @@ def read_streets(request: Request) -> Streets:
     network = build_network(area, fresh.streets, (resumed or event).snow_cm)
     if not network.sweeps.any():
         raise NothingToPlanError("no street is due in this snowfall")
-    ordered, notes = under_orders(network, latest_orders(home.database, area.name))
+    ordered, notes = apply_orders(network, latest_orders(home.database, area.name))
     return Streets(fresh, replace(network, area=ordered), [*fresh.notes, *notes])
 
 
@@ -104,25 +104,25 @@ def learn_times(request: Request, streets: Streets) -> Times:
     return Times(*learned_times(request.home, streets.network))
 
 
-def find_work(request: Request, streets: Streets, times: Times) -> Work:
+def find_work(request: Request, streets: Streets, times: Times) -> Workload:
     """What there is to do. A re-plan asks the GPS logs what is done, and else the clock."""
     event, current, previous = request.event, request.current, request.previous
     network = streets.network
     if event.kind == "snowfall":
-        return Work(problem=build_problem(network, times.tasks), starts_at=event.starts_at)
+        return Workload(problem=build_problem(network, times.tasks), starts_at=event.starts_at)
     assert current and previous
     now = max(event.starts_at or datetime.now(UTC), current.starts_at)
     progress = progress_from_logs(
         request.home, network, previous, current.plan_id, current.starts_at, now
     ) or progress_by_clock(network, previous, (now - current.starts_at).total_seconds())
-    return Work(progress=progress, starts_at=now)
+    return Workload(progress=progress, starts_at=now)
 
 
 def allocate(
     request: Request,
     streets: Streets,
     times: Times,
-    work: Work,
+    work: Workload,
     search: Search,
     runner: Runner,
     watch: Watcher,

@@ -1,1 +1,1 @@
-"""The service: its areas, queue workers, Prefect server and deployments."""
+"""The running service: its web server, queue workers, Prefect server and deployments."""

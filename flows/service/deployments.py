@@ -22,13 +22,13 @@ from prefect.runtime import flow_run
 from prefect.states import Cancelled, Crashed, Scheduled
 
 from snowcore.area.file import load_area
-from snowcore.flows.chat import announce
-from snowcore.flows.files import safe_name
+from snowcore.flows.common.files import safe_name
+from snowcore.flows.dispatch.areas import ServedArea, served_areas
+from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.forecast.watch import read_forecast
 from snowcore.flows.home import Home
+from snowcore.flows.notify import announce
 from snowcore.flows.pipeline.flow import plan_flow
-from snowcore.flows.service.areas import ServedArea, served_areas
-from snowcore.flows.service.desk import Desk
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.request import read_request
 
@@ -53,11 +53,11 @@ def snowfall_flow(
 ) -> None:
     """Queue an event. `request` is as for `POST /events`, and needs no `area`."""
     state = Home(Path(home))
-    desk = Desk(state, served_areas(state, [Path(area_file)]))
-    (name,) = desk.areas
+    dispatcher = Dispatcher(state, served_areas(state, [Path(area_file)]))
+    (name,) = dispatcher.areas
     defaults = {"id": f"prefect-{event_id or flow_run.id}", "area": name}
     try:
-        desk.submit(read_request(defaults | (request or {})), "prefect")
+        dispatcher.submit(read_request(defaults | (request or {})), "prefect")
     except InputError as error:
         announce(f"{name}: a Prefect event was refused: {error}")
         raise
@@ -108,11 +108,11 @@ class Deployments:
             log.warning("%s: %s: %s", served.name, self._flow.name, state.message)
 
 
-def deploy(desk: Desk, forecast_every_s: float) -> list[Deployments]:
+def deploy(dispatcher: Dispatcher, forecast_every_s: float) -> list[Deployments]:
     """Set up every area's deployments, and have its forecast read now."""
     snowfall, forecast = Deployments(snowfall_flow), Deployments(forecast_flow, only_latest=True)
     with get_client(sync_client=True) as client:
-        for served in desk.areas.values():
+        for served in dispatcher.areas.values():
             snowfall.add(served, triggers=[_trigger(served)])
             if served.area.forecast:
                 deployment_id = forecast.add(served, interval=forecast_every_s)
@@ -120,11 +120,11 @@ def deploy(desk: Desk, forecast_every_s: float) -> list[Deployments]:
     return [snowfall, forecast]
 
 
-def settle_killed_runs(desk: Desk) -> None:
+def settle_killed_runs(dispatcher: Dispatcher) -> None:
     """Prefect shows the runs of a killed process as running for good. Call this before any run."""
     names = [each.name for each in (plan_flow, snowfall_flow, forecast_flow)]
     unfinished = {"state": {"type": {"any_": ["PENDING", "RUNNING"]}}}
-    ours = [_places(served).items() for served in desk.areas.values()]
+    ours = [_places(served).items() for served in dispatcher.areas.values()]
     with get_client(sync_client=True) as client:
         for run in client.read_flow_runs(
             flow_filter=FlowFilter.model_validate({"name": {"any_": names}}),

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import uvicorn
 
+from snowcore.flows.common.settings import load_settings
+from snowcore.flows.dispatch.areas import served_areas
+from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.home import Home
-from snowcore.flows.service.areas import served_areas
-from snowcore.flows.service.backend import Backend
-from snowcore.flows.service.desk import Desk
-from snowcore.flows.service.notice import Notice, only_service, put_up
-from snowcore.flows.settings import load_settings
+from snowcore.flows.home.service_info import ServiceInfo, only_service, write_service_info
+from snowcore.flows.service.planning import PlanningThread
 from snowcore.flows.web.app import web_app
 from snowcore.schemas.errors import InputError
 
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 def run_service(home: Home, area_files: Sequence[Path], host: str, port: int) -> None:
     """Returns after SIGTERM or Ctrl-C. Threads may still be searching then."""
     load_settings()
-    desk = Desk(home, served_areas(home, area_files))
+    dispatcher = Dispatcher(home, served_areas(home, area_files))
     with only_service(home), _listen(host, port) as listener:
         with home.database.connect():  # a fault there should stop the start, not the first event
             pass
@@ -36,14 +36,16 @@ def run_service(home: Home, area_files: Sequence[Path], host: str, port: int) ->
         if not load_settings().public_url:
             os.environ["SNOWCORE_PUBLIC_URL"] = url  # for the runs' announcements too
         settings = load_settings()
-        notice = Notice(url=str(settings.public_url), areas=list(desk.areas))
-        put_up(home, notice)
+        info = ServiceInfo(url=str(settings.public_url), areas=list(dispatcher.areas))
+        write_service_info(home, info)
         _log_to_standard_error()
-        log.info("Serving %s at %s, with its state in %s", ", ".join(desk.areas), url, home.path)
+        log.info(
+            "Serving %s at %s, with its state in %s", ", ".join(dispatcher.areas), url, home.path
+        )
         if not settings.api_token:
             log.warning("SNOWCORE_API_TOKEN is not set, so /events, /plans and / refuse everyone")
         config = uvicorn.Config(
-            web_app(desk, settings),
+            web_app(dispatcher, settings),
             log_config=None,
             access_log=False,  # a report's address is a secret
             server_header=False,
@@ -51,15 +53,15 @@ def run_service(home: Home, area_files: Sequence[Path], host: str, port: int) ->
             limit_concurrency=MOST_CONNECTIONS,
             timeout_graceful_shutdown=2,
         )
-        backend = Backend(desk, settings, notice)
-        backend.start()
+        planning = PlanningThread(dispatcher, settings, info)
+        planning.start()
         # uvicorn raises the signal again once it has stopped.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
         log.info("Stopping. Unfinished events are taken up again at the next start")
         with suppress(KeyboardInterrupt):
-            backend.stop(GRACE_S)
+            planning.stop(GRACE_S)
 
 
 def _listen(host: str, port: int) -> socket.socket:

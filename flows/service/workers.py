@@ -10,12 +10,12 @@ import time
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
-from snowcore.flows.chat import announce
+from snowcore.flows.dispatch.areas import ServedArea
+from snowcore.flows.dispatch.dispatcher import Dispatcher
+from snowcore.flows.notify import announce
 from snowcore.flows.pipeline import plan_event
 from snowcore.flows.pipeline.publishing import cause_of, give_up
-from snowcore.flows.service.areas import ServedArea
-from snowcore.flows.service.desk import Desk
-from snowcore.flows.service.outcomes import marked
+from snowcore.flows.service.unannounced import marked_until_announced
 from snowcore.schemas.area import Area
 from snowcore.schemas.event import StoredEvent
 from snowcore.search.options import cores
@@ -31,8 +31,8 @@ log = logging.getLogger(__name__)
 class Workers:
     """At most one run for each area, in order of arrival."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self._dispatcher = dispatcher
         self._in_hand: dict[str, StoredEvent] = {}
         self._lost_prefect = False
         self._last_look: tuple[int, float] | None = None
@@ -50,13 +50,13 @@ class Workers:
             return
         in_hand = dict(self._in_hand)  # taken first: a run may end while the queue is read
         queues: dict[str, list[StoredEvent]] = {}
-        for event in unfinished_events(self._desk.home.database):
+        for event in unfinished_events(self._dispatcher.home.database):
             is_owned = event.source == "cli" and datetime.now(UTC) < event.received_at + OWNERS_TIME
             is_taken = event.area in in_hand and in_hand[event.area].id == event.id
-            if event.area in self._desk.areas and not is_owned and not is_taken:
+            if event.area in self._dispatcher.areas and not is_owned and not is_taken:
                 queues.setdefault(event.area, []).append(event)
         for name, queue in queues.items():
-            served = self._desk.areas[name]
+            served = self._dispatcher.areas[name]
             event = self._skip_replaced(queue, served.area)
             if name not in in_hand and self._has_room_for(event):
                 self._in_hand[name] = event
@@ -64,9 +64,9 @@ class Workers:
 
     def _is_worth_a_look(self) -> bool:
         """Reading the queue is costly. Other programs' events show in the file's time of change."""
-        look = (self._desk.home.database.path.stat().st_mtime_ns, time.monotonic() // RETRY_S)
-        is_worth = look != self._last_look or self._desk.work_waits.is_set()
-        self._desk.work_waits.clear()
+        look = (self._dispatcher.home.database.path.stat().st_mtime_ns, time.monotonic() // RETRY_S)
+        is_worth = look != self._last_look or self._dispatcher.work_waits.is_set()
+        self._dispatcher.work_waits.clear()
         self._last_look = look
         return is_worth
 
@@ -78,7 +78,7 @@ class Workers:
         """Returns the first event that is still wanted."""
         replaced = replacements(queue, area)
         if replaced:
-            database = self._desk.home.database
+            database = self._dispatcher.home.database
             with database.connect():
                 for event_id, later in replaced.items():
                     end_event(database, event_id, "skipped", f"event {later} took its place")
@@ -90,7 +90,7 @@ class Workers:
 
     def _work(self, served: ServedArea, event: StoredEvent) -> None:
         try:
-            with marked(self._desk.home, event):
+            with marked_until_announced(self._dispatcher.home, event):
                 self._run(served, event)
         except ConnectionError:
             self._lost_prefect = True
@@ -99,12 +99,12 @@ class Workers:
             time.sleep(RETRY_S)
         finally:
             del self._in_hand[served.name]
-            self._desk.work_waits.set()
+            self._dispatcher.work_waits.set()
         if event.kind == "snowfall":  # it may have brought a new map
             served.refresh()
 
     def _run(self, served: ServedArea, event: StoredEvent) -> None:
-        home = self._desk.home
+        home = self._dispatcher.home
         if event.attempts >= MOST_ATTEMPTS:
             cause = f"the service stopped in each of {event.attempts} runs; is it short of memory?"
             give_up(home, event, "failed", cause)

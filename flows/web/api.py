@@ -7,23 +7,23 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
-from snowcore.flows.service.desk import Desk
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.settings import Settings
+from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.web.guards import read_body
 from snowcore.schemas.request import read_request
 from snowcore.storage.events import get_event
 from snowcore.storage.plans import plan_record, read_plan
 
 
-def api_routes(desk: Desk, settings: Settings) -> APIRouter:
+def api_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
     """`/events` and `/plans`."""
     routes = APIRouter()
-    database = desk.home.database
+    database = dispatcher.home.database
 
     @routes.post("/events")
     async def post_event(request: Request) -> Response:
         asked = read_request(await read_body(request))
-        event, is_new = await run_in_threadpool(desk.submit, asked, "api")
+        event, is_new = await run_in_threadpool(dispatcher.submit, asked, "api")
         state = {"id": event.id, "status": "queued", "plan_id": None}
         if not is_new:
             state = await run_in_threadpool(event_state, event.id)
@@ -32,7 +32,7 @@ def api_routes(desk: Desk, settings: Settings) -> APIRouter:
 
     @routes.get("/events/{event_id:path}")
     def event_state(event_id: str) -> dict[str, Any]:
-        return desk.batches.run(lambda: read_state(event_id))
+        return dispatcher.batches.run(lambda: read_state(event_id))
 
     def read_state(event_id: str) -> dict[str, Any]:
         event = get_event(database, event_id)

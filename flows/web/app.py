@@ -8,11 +8,11 @@ from fastapi.responses import JSONResponse
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from snowcore.flows.service.desk import Desk
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.settings import Settings
+from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.web.api import api_routes
 from snowcore.flows.web.chat import chat_routes
-from snowcore.flows.web.guards import Rates, require_token
+from snowcore.flows.web.guards import RateLimits, require_token
 from snowcore.flows.web.pages import overview_routes, report_routes
 from snowcore.schemas.errors import InputError
 
@@ -27,10 +27,10 @@ PRIVATE = {
 log = logging.getLogger(__name__)
 
 
-def web_app(desk: Desk, settings: Settings) -> FastAPI:
+def web_app(dispatcher: Dispatcher, settings: Settings) -> FastAPI:
     """Every route of the service."""
     app = FastAPI(openapi_url=None)
-    rates = Rates()
+    rates = RateLimits()
 
     async def token_holder(request: Request) -> None:
         require_token(request, settings)
@@ -38,12 +38,12 @@ def web_app(desk: Desk, settings: Settings) -> FastAPI:
 
     @app.api_route("/healthz", methods=["GET", "HEAD"])
     async def health() -> dict[str, object]:
-        return {"status": "ok", "planning": desk.is_planning}
+        return {"status": "ok", "planning": dispatcher.is_planning}
 
-    app.include_router(api_routes(desk, settings), dependencies=[Depends(token_holder)])
-    app.include_router(overview_routes(desk), dependencies=[Depends(token_holder)])
-    app.include_router(report_routes(desk.home.published))
-    app.include_router(chat_routes(desk, settings, rates))
+    app.include_router(api_routes(dispatcher, settings), dependencies=[Depends(token_holder)])
+    app.include_router(overview_routes(dispatcher), dependencies=[Depends(token_holder)])
+    app.include_router(report_routes(dispatcher.home.published))
+    app.include_router(chat_routes(dispatcher, settings, rates))
     app.add_exception_handler(InputError, _bad_input)
     app.add_exception_handler(OSError, _no_storage)
     app.add_exception_handler(duckdb.OperationalError, _no_storage)

@@ -8,29 +8,29 @@ from typing import cast, get_args
 
 from fastapi import APIRouter, HTTPException, Request
 
-from snowcore.flows.chat import announce
 from snowcore.flows.chat.answers import Answer, answer
 from snowcore.flows.chat.incoming import Incoming, NotAuthenticError, read_message
-from snowcore.flows.chat.messages import ChatService, Message, reply
-from snowcore.flows.chat.replays import SeenMessages
-from snowcore.flows.service.desk import Desk
-from snowcore.flows.settings import Settings
-from snowcore.flows.web.guards import Rates, read_body
+from snowcore.flows.chat.seen import SeenMessages
+from snowcore.flows.common.settings import Settings
+from snowcore.flows.dispatch.dispatcher import Dispatcher
+from snowcore.flows.notify import announce
+from snowcore.flows.notify.messages import ChatService, Message, reply
+from snowcore.flows.web.guards import RateLimits, read_body
 
 ANSWER_WITHIN_S = 2.3  # Slack gives up after three
 
 log = logging.getLogger(__name__)
 
 
-def chat_routes(desk: Desk, settings: Settings, rates: Rates) -> APIRouter:
+def chat_routes(dispatcher: Dispatcher, settings: Settings, rates: RateLimits) -> APIRouter:
     """`/chat/slack`, `/chat/mattermost` and `/chat/teams`."""
     routes = APIRouter()
-    seen = SeenMessages(desk.home.path / "chat-messages.txt")
+    seen = SeenMessages(dispatcher.home.path / "chat-messages.txt")
     threads = ThreadPoolExecutor(8, "chat")  # its own, so that a burst of events holds none up
 
     def obey(message: Incoming) -> Answer:
         try:
-            return answer(desk, message, settings)
+            return answer(dispatcher, message, settings)
         except Exception as error:
             log.exception("A command from %s failed", message.who)
             return Answer(f"Not done: the service met a fault ({type(error).__name__}). Try again.")

@@ -12,14 +12,14 @@ from limits.strategies import MovingWindowRateLimiter
 from starlette.requests import ClientDisconnect
 
 from snowcore.flows.chat.incoming import credential, is_secret
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.settings import Settings
 
 MOST_BODY_KB = 128
 BODY_TIMEOUT_S = 10
 A_MINUTE = {"events": 600, "reads": 6000, "commands": 120}
 
 
-class Rates:
+class RateLimits:
     """Counts requests that have shown a credential, so that strangers use up nobody's share."""
 
     def __init__(self) -> None:

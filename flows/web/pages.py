@@ -8,8 +8,8 @@ from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import FileResponse, HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from snowcore.flows.service.desk import Desk
-from snowcore.flows.service.status import area_status, clock, depth, ends_at
+from snowcore.flows.dispatch.dispatcher import Dispatcher
+from snowcore.flows.dispatch.status import area_status, clock, depth, ends_at
 from snowcore.schemas.spelling import natural_order
 from snowcore.storage.events import recent_events
 from snowcore.storage.plans import recent_plans
@@ -26,21 +26,21 @@ _templates = Environment(
 _templates.filters.update(clock=clock, depth=depth, ends_at=ends_at)
 
 
-def overview_routes(desk: Desk) -> APIRouter:
+def overview_routes(dispatcher: Dispatcher) -> APIRouter:
     """`/`: each area's state, plans and events."""
     routes = APIRouter()
-    database = desk.home.database
+    database = dispatcher.home.database
 
     @routes.get("/")
     def overview() -> Response:
         with database.connect():
             areas = [
                 (
-                    area_status(desk, served),
+                    area_status(dispatcher, served),
                     recent_plans(database, name, limit=ROWS),
                     recent_events(database, name, limit=ROWS),
                 )
-                for name, served in desk.areas.items()
+                for name, served in dispatcher.areas.items()
             ]
         return _page("overview.html", areas=areas)
 

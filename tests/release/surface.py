@@ -14,9 +14,9 @@ import typer
 
 import snowcore
 from snowcore.flows.cli import app
+from snowcore.flows.common.settings import Settings
+from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.home import Home
-from snowcore.flows.service.desk import Desk
-from snowcore.flows.settings import Settings
 from snowcore.flows.web.app import web_app
 from snowcore.schemas.request import EventRequest
 
@@ -50,7 +50,7 @@ def files_and_bodies():
 
 
 def routes(home):
-    for path, methods in web_app(Desk(home, {}), Settings()).openapi()["paths"].items():
+    for path, methods in web_app(Dispatcher(home, {}), Settings()).openapi()["paths"].items():
         yield from (f"route {method.upper()} {path}" for method in methods)
 
 

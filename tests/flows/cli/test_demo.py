@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from snowcore.flows import sample
+from snowcore.flows.cli import demo_town
 from tests.flows.cli.commands import rows, snowcore
 
 
@@ -11,7 +11,7 @@ def test_the_demo_stores_a_plan_and_says_where_its_map_is_from(
     shared_prefect, home, monkeypatch, extra, words
 ):
     if not extra:
-        monkeypatch.setattr(sample, "find_spec", lambda _: None)
+        monkeypatch.setattr(demo_town, "find_spec", lambda _: None)
     lines = snowcore("demo", "--seconds", 0.5, "--home", home.path).stdout.splitlines()
     assert words in lines[0]
     report = Path(lines[-1].removeprefix("Report: "))

@@ -3,9 +3,9 @@ from email.utils import format_datetime
 
 import pytest
 
+from snowcore.flows.common.http import OutsideError
+from snowcore.flows.common.settings import Settings
 from snowcore.flows.forecast.fetch import fetch_snow
-from snowcore.flows.outside import OutsideError
-from snowcore.flows.settings import Settings
 from snowcore.schemas.base import Place
 from snowcore.schemas.forecast import ForecastSettings
 from tests.servers import LocalServer

@@ -2,9 +2,9 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from snowcore.flows.common.http import OutsideError
 from snowcore.flows.forecast.watch import last_outlook, read_forecast
 from snowcore.flows.home import Home
-from snowcore.flows.outside import OutsideError
 from snowcore.storage.events import unfinished_events
 from tests.servers import LocalServer, open_meteo_reply
 from tests.towns import rule, street

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import httpx
 
-from snowcore.flows.service.notice import Notice
+from snowcore.flows.home.service_info import ServiceInfo
 from tests.flows.clients import BEARER, SECRETS
 from tests.servers import wait_for
 
@@ -39,7 +39,7 @@ class Service:
 
     def notice(self):
         with suppress(FileNotFoundError):
-            return Notice.model_validate_json((self.home.path / "service.json").read_bytes())
+            return ServiceInfo.model_validate_json((self.home.path / "service.json").read_bytes())
 
     def prefect(self, path, body):
         """Post to the API of the service's Prefect server."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import yaml
 
 from snowcore.flows.chat.commands import VERBS, parse_command
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.settings import Settings
 from snowcore.schemas.forecast import ForecastSettings
 from snowcore.schemas.request import EventRequest, read_request
 

@@ -133,7 +133,7 @@ def test_a_killed_service_leaves_no_process_and_finishes_its_event_once(service)
         named = {"flow_runs": {"name": {"any_": ["event cut-off"]}}}
         return sorted(r["state_type"] for r in service.prefect("/flow_runs/filter", named).json())
 
-    with service.home.turn("Killarney"):
+    with service.home.area_lock("Killarney"):
         service.post(id="cut-off", area="Killarney", snow_cm=5)
         wait_for(lambda: runs() == ["RUNNING"])
         children = psutil.Process(service.process.pid).children(recursive=True)

@@ -1,7 +1,7 @@
 import pytest
 
-from snowcore.flows.service.areas import served_areas
-from snowcore.flows.service.desk import Desk
+from snowcore.flows.dispatch.areas import served_areas
+from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.service.workers import MOST_ATTEMPTS, Workers, replacements
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import Event
@@ -34,7 +34,7 @@ def test_an_event_that_keeps_killing_the_service_is_given_up(home, area_file):
     add_event(home.database, Event(id="deadly", area="Testville"))
     for _ in range(MOST_ATTEMPTS):
         begin_event(home.database, "deadly")
-    workers = Workers(Desk(home, served_areas(home, [area_file])))
+    workers = Workers(Dispatcher(home, served_areas(home, [area_file])))
     add_event(home.database, Event(id="own", area="Testville", source="cli"))
     workers.hand_out()
     wait_for(lambda: not workers.busy)

@@ -5,9 +5,9 @@ import secrets
 import pytest
 from fastapi.testclient import TestClient
 
-from snowcore.flows.service.areas import served_areas
-from snowcore.flows.service.desk import Desk
-from snowcore.flows.settings import load_settings
+from snowcore.flows.common.settings import load_settings
+from snowcore.flows.dispatch.areas import served_areas
+from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.web.app import web_app
 from snowcore.schemas.event import Event
 from snowcore.schemas.plan import Plan, Summary
@@ -34,8 +34,8 @@ def start(outside, home, tmp_path, monkeypatch):
     def start(*others, **settings):
         for name, value in settings.items():
             monkeypatch.setenv(f"SNOWCORE_{name.upper()}", value)
-        desk = Desk(home, served_areas(home, [area_file, *others]))
-        return TestClient(web_app(desk, load_settings()))
+        dispatcher = Dispatcher(home, served_areas(home, [area_file, *others]))
+        return TestClient(web_app(dispatcher, load_settings()))
 
     return start
 

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from snowcore.flows.chat import announce
-from snowcore.flows.chat.post import service_at
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.settings import Settings
+from snowcore.flows.notify import announce
+from snowcore.flows.notify.post import service_at
 from tests.servers import LocalServer
 
 LINK = "https://snow.example/reports/a_b/report.html"

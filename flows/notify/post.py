@@ -4,9 +4,9 @@ import logging
 
 import httpx
 
-from snowcore.flows.chat.messages import ChatService, Message, posting, reply
-from snowcore.flows.outside import OutsideError, request, with_retries
-from snowcore.flows.settings import Settings, load_settings
+from snowcore.flows.common.http import OutsideError, request, with_retries
+from snowcore.flows.common.settings import Settings, load_settings
+from snowcore.flows.notify.messages import ChatService, Message, posting, reply
 from snowcore.schemas.errors import InputError
 
 POST_TIMEOUT_S = 5

@@ -123,7 +123,7 @@ def test_the_next_plan_records_how_the_last_was_driven(home, log):
 
 def test_learning_in_memory_loads_no_database_and_no_prefect():
     code = (
-        "import sys, snowcore.flows.gps, snowcore.flows.gps_logs;"
+        "import sys, snowcore.flows.gps, snowcore.flows.gps.logs;"
         "print({'duckdb', 'prefect'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

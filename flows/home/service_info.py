@@ -1,4 +1,4 @@
-"""One service to a home, and the notice that tells this user's other programs about it."""
+"""One service to a home, and the file that tells this user's other programs about it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from filelock import BaseFileLock, FileLock, Timeout
 from pydantic import BaseModel, Field, ValidationError
 
-from snowcore.flows.files import write_atomically
+from snowcore.flows.common.files import write_atomically
 from snowcore.flows.home import Home
 from snowcore.schemas.errors import InputError
 
 PATIENCE_S = 3
 
 
-class Notice(BaseModel):
+class ServiceInfo(BaseModel):
     """`service.json`. The Prefect server's keys are set once it is up."""
 
     url: str
@@ -36,19 +36,19 @@ def only_service(home: Home) -> Iterator[None]:
         lock.release()
 
 
-def put_up(home: Home, notice: Notice) -> None:
-    """Write the notice, for this user's eyes only."""
-    write_atomically(home.path / "service.json", notice.model_dump_json().encode(), mode=0o600)
+def write_service_info(home: Home, info: ServiceInfo) -> None:
+    """Write `service.json`, for this user's eyes only."""
+    write_atomically(home.path / "service.json", info.model_dump_json().encode(), mode=0o600)
 
 
-def running_service(home: Home) -> Notice | None:
-    """The notice of the service that runs on this home now, if one does."""
+def running_service(home: Home) -> ServiceInfo | None:
+    """What is known of the service that runs on this home now, if one does."""
     try:
         with _lock(home).acquire(0):
             return None
     except Timeout:
         try:
-            return Notice.model_validate_json((home.path / "service.json").read_bytes())
+            return ServiceInfo.model_validate_json((home.path / "service.json").read_bytes())
         except (OSError, ValidationError):
             return None
 

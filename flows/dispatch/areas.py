@@ -7,7 +7,7 @@ from pathlib import Path
 from snowcore.area.file import load_area
 from snowcore.flows.home import Home
 from snowcore.flows.maps import known_map
-from snowcore.flows.orders import spelt_right
+from snowcore.flows.orders import resolve_order
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import Order
 from snowcore.schemas.spelling import loose
@@ -42,7 +42,7 @@ class ServedArea:
             except (InputError, OSError) as error:
                 self.trouble = str(error)
 
-    def spelt_out(self, order: Order) -> Order:
+    def resolve_order(self, order: Order) -> Order:
         """The order with its vehicle or street spelt as the area spells it."""
         if self._network is None:
             with self._reading:  # it may be on its way
@@ -52,7 +52,7 @@ class ServedArea:
         if (network := self._network) is None:
             raise InputError(f"{self.name} cannot be read: {self.trouble}")
         try:
-            return spelt_right(network, order, order.verb)
+            return resolve_order(network, order, order.verb)
         except InputError as error:
             cause = str(error).removeprefix(f"{network.area.source}: {order.verb}: ")
             raise InputError(f"in {self.name}, {cause}") from None
@@ -66,13 +66,13 @@ def served_areas(home: Home, paths: Iterable[Path]) -> dict[str, ServedArea]:
     areas: dict[str, ServedArea] = {}
     for path in paths:
         served = ServedArea(home, path)
-        if twin := match(served.name, areas):
+        if twin := spelt_alike(served.name, areas):
             raise InputError(f"{path}: name: {areas[twin].path} is named {twin!r} too")
         areas[served.name] = served
     return areas
 
 
-def match(text: str, names: Iterable[str]) -> str | None:
+def spelt_alike(text: str, names: Iterable[str]) -> str | None:
     """The name that a text spells, give or take letter case, spaces and punctuation."""
     alike = [name for name in names if loose(name) == loose(text)]
     return text if text in alike else next(iter(alike), None)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from snowcore.flows.dispatch.areas import ServedArea
+from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.forecast.watch import last_outlook
-from snowcore.flows.service.areas import ServedArea
-from snowcore.flows.service.desk import Desk
 from snowcore.schemas.area import Area
 from snowcore.schemas.event import PlanRecord, StoredEvent
 from snowcore.storage.events import recent_events
@@ -28,9 +28,9 @@ class Status:
     warnings: list[str]
 
 
-def area_status(desk: Desk, served: ServedArea) -> Status:
+def area_status(dispatcher: Dispatcher, served: ServedArea) -> Status:
     """Read how the area stands now."""
-    database = desk.home.database
+    database = dispatcher.home.database
     with database.connect():
         plan = current_plan(database, served.name)
         events = recent_events(database, served.name, limit=EVENTS_READ)
@@ -39,11 +39,11 @@ def area_status(desk: Desk, served: ServedArea) -> Status:
     lists = {"Out of service": area.down, "Closed": area.closed, "Cleared first": area.first}
     facts += [f"{title}: {', '.join(names)}." for title, names in lists.items() if names]
     warnings = _failure_lines(events, plan, area)
-    if desk.trouble:
-        warnings.append(f"Requests are kept, but none can be planned: {desk.trouble}")
+    if dispatcher.trouble:
+        warnings.append(f"Requests are kept, but none can be planned: {dispatcher.trouble}")
     if served.trouble and not any(served.trouble in line for line in warnings):
         warnings.append(f"The area cannot be read: {served.trouble}")
-    outlook = last_outlook(desk.home, served.name)
+    outlook = last_outlook(dispatcher.home, served.name)
     if area.forecast and outlook.read_at:
         snow_cm = outlook.storm.snow_cm if outlook.storm else 0
         snow = f"{depth(snow_cm, area)} in this storm" if snow_cm else "no snow in sight"

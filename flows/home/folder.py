@@ -1,4 +1,4 @@
-"""The folder where Snowcore keeps its state."""
+"""Where each kind of state lives in the home."""
 
 import hashlib
 import os
@@ -46,6 +46,6 @@ class Home:
         """The report of the plan with this `link`."""
         return self.published / link / "report.html"
 
-    def turn(self, area: str) -> BaseFileLock:
+    def area_lock(self, area: str) -> BaseFileLock:
         """The lock that a run holds on its area. The system frees it if the run is killed."""
         return FileLock(self.path / "locks" / hashlib.sha256(area.encode()).hexdigest()[:16])

@@ -13,7 +13,7 @@ from snowcore.streets.network import Network
 from snowcore.streets.select import named
 
 
-def spelt_right(network: Network, order: Order, place: str) -> Order:
+def resolve_order(network: Network, order: Order, place: str) -> Order:
     """The order with its subject as the area or the map spells it. Errors name `place`."""
     if order.verb in ("down", "up"):
         subject = _vehicle(network.area, order.subject, place)
@@ -27,12 +27,12 @@ def spelt_right(network: Network, order: Order, place: str) -> Order:
     return order.model_copy(update={"subject": subject})
 
 
-def under_orders(network: Network, orders: Sequence[Order]) -> tuple[Area, list[str]]:
+def apply_orders(network: Network, orders: Sequence[Order]) -> tuple[Area, list[str]]:
     """The area as these orders leave it, and a note for each that no longer fits it."""
     fitting, notes = [], []
     for order in orders:
         try:
-            fitting.append(spelt_right(network, order, order.verb))
+            fitting.append(resolve_order(network, order, order.verb))
         except InputError:
             if not EFFECTS[order.verb][1]:
                 fitting.append(order)

@@ -23,16 +23,16 @@ def learned_times(home: "Home | None", network: Network) -> tuple[TaskTimes, lis
     """The times to plan with, and notes for the plan. With no home, nothing is kept."""
     if network.area.gps is None:
         return default_times(network), []
-    from snowcore.flows.gps_logs import new_logs
+    from snowcore.flows.gps.logs import new_logs
     from snowcore.gps import learn_times, match_log, observe
     from snowcore.gps.log import join_logs
 
     warnings: list[str] = []
     if home is not None:
-        from snowcore.flows import gps_history
+        from snowcore.flows.gps import history
 
-        gps_history.take_in(home.database, network, warnings.append)
-        learned, summaries = gps_history.learn(home.database, network)
+        history.store_new_logs(home.database, network, warnings.append)
+        learned, summaries = history.learn(home.database, network)
     elif logs := [log for _, log in new_logs(network, warnings.append)]:
         match = match_log(network, join_logs(logs, "gps.logs"))
         learned, summaries = learn_times(network, observe(match.tracks)), [match.summary()]
@@ -48,11 +48,11 @@ def progress_from_logs(
     """How far the logs show a plan to have come; None if they hold nothing since its start."""
     if network.area.gps is None:
         return None
-    from snowcore.flows import gps_history
+    from snowcore.flows.gps import history
 
-    gps_history.take_in(home.database, network, logger.warning)
+    history.store_new_logs(home.database, network, logger.warning)
     span_s = started_at.timestamp(), now.timestamp()
-    return gps_history.follow(home.database, network, plan, plan_id, *span_s)
+    return history.follow(home.database, network, plan, plan_id, *span_s)
 
 
 def _few(notes: list[str]) -> list[str]:

@@ -1,5 +1,5 @@
-from snowcore.flows.service.outcomes import marked, untold
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.settings import Settings
+from snowcore.flows.service.unannounced import marked_until_announced, unannounced_outcomes
 from snowcore.schemas.event import Event
 from snowcore.schemas.plan import Plan, Summary
 from snowcore.storage.events import add_event, get_event
@@ -12,14 +12,14 @@ def test_a_plan_is_told_again_only_if_its_run_never_ended(home):
     """Inside the block is what a kill would leave. An unfinished event will tell of itself."""
     add_event(home.database, Event(id="storm", area="Testville"))
     event = get_event(home.database, "storm")
-    with marked(home, event):
-        assert untold(home, SETTINGS) == []
-    with marked(home, event):
+    with marked_until_announced(home, event):
+        assert unannounced_outcomes(home, SETTINGS) == []
+    with marked_until_announced(home, event):
         plan = Plan(summary=Summary(makespan_s=1, total_s=1), routes=[])
         store_plan(home.database, event, plan, link="abc", inputs={})
-        (text,) = untold(home, SETTINGS)
+        (text,) = unannounced_outcomes(home, SETTINGS)
         assert text.endswith("https://snow.example/reports/abc/report.html")
-        assert untold(home, SETTINGS) == []
-    with marked(home, event):
+        assert unannounced_outcomes(home, SETTINGS) == []
+    with marked_until_announced(home, event):
         pass
-    assert untold(home, SETTINGS) == []
+    assert unannounced_outcomes(home, SETTINGS) == []

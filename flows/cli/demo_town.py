@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from snowcore.flows.files import write_atomically
+from snowcore.flows.common.files import write_atomically
 
 LAT, LON = 60.52992, 26.95265  # the depot
 BLOCK_DEGREES = 0.0012

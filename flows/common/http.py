@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import httpx
 
-from snowcore.flows.settings import Settings
+from snowcore.flows.common.settings import Settings
 
 ATTEMPTS = 3
 PATIENCE_S = 45  # no attempt begins later than this after the first
@@ -24,9 +24,9 @@ logging.getLogger("httpx").setLevel(logging.WARNING)
 class OutsideError(RuntimeError):
     """An outside service failed. The message may name its host, but never a whole address."""
 
-    def __init__(self, message: str, *, passing: bool = False, wait_s: float = 0) -> None:
+    def __init__(self, message: str, *, transient: bool = False, wait_s: float = 0) -> None:
         super().__init__(message)
-        self.passing = passing  # another attempt may succeed
+        self.transient = transient  # another attempt may succeed
         self.wait_s = wait_s
 
 
@@ -47,7 +47,7 @@ def with_retries(attempt: Callable[[], Result], settings: Settings) -> Result:
             return attempt()
         except OutsideError as error:
             pause_s = max(error.wait_s, settings.retry_s * 3**number)
-            if not error.passing or time.monotonic() + pause_s > deadline:
+            if not error.transient or time.monotonic() + pause_s > deadline:
                 raise
             time.sleep(pause_s)
     return attempt()
@@ -85,17 +85,17 @@ def request(
                     raise OutsideError(f"{host} took more than {timeout_s:g} s")
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         # One wait of the whole timeout is enough while a storm is on.
-        passing = not isinstance(error, httpx.ReadTimeout)
+        transient = not isinstance(error, httpx.ReadTimeout)
         cause = f"{host} gave no whole answer ({type(error).__name__})"
-        raise OutsideError(cause, passing=passing) from None
+        raise OutsideError(cause, transient=transient) from None
     return Reply(response.status_code, response.headers, bytes(body))
 
 
 def refusal(host: str, status: int, retry_after: str = "") -> OutsideError:
     """The error for an HTTP status that is not a success."""
     wait_s = float(retry_after) if retry_after.isdecimal() else 0
-    passing = status in (408, 429) or status >= 500
-    return OutsideError(f"{host} answered with HTTP {status}", passing=passing, wait_s=wait_s)
+    transient = status in (408, 429) or status >= 500
+    return OutsideError(f"{host} answered with HTTP {status}", transient=transient, wait_s=wait_s)
 
 
 def host_of(url: str) -> str:

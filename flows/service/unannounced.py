@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from snowcore.flows.files import safe_name, write_atomically
+from snowcore.flows.common.files import safe_name, write_atomically
+from snowcore.flows.common.settings import Settings
 from snowcore.flows.home import Home
-from snowcore.flows.settings import Settings
 from snowcore.schemas.event import StoredEvent
 from snowcore.storage.events import get_event
 from snowcore.storage.plans import current_plan
 
 
 @contextmanager
-def marked(home: Home, event: StoredEvent) -> Iterator[None]:
+def marked_until_announced(home: Home, event: StoredEvent) -> Iterator[None]:
     """Leave a mark of the run that only a kill leaves behind."""
     mark = _folder(home) / f"{safe_name(event.area)}.txt"
     write_atomically(mark, event.id.encode())
@@ -23,7 +23,7 @@ def marked(home: Home, event: StoredEvent) -> Iterator[None]:
         mark.unlink(missing_ok=True)
 
 
-def untold(home: Home, settings: Settings) -> list[str]:
+def unannounced_outcomes(home: Home, settings: Settings) -> list[str]:
     """Clear the marks, and word each outcome that may not have been announced."""
     texts = []
     for mark in _folder(home).glob("*.txt"):

@@ -13,7 +13,7 @@ MOST_AT_ONCE = 20  # then runs, chat and other programs get their turn
 Result = TypeVar("Result")
 
 
-class Batches:
+class QueryBatches:
     """Whichever thread gets to the database first does the work of those that wait."""
 
     def __init__(self, database: Database) -> None:

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from snowcore.flows.outside import OutsideError, host_of, request, with_retries
-from snowcore.flows.settings import load_settings
+from snowcore.flows.common.http import OutsideError, host_of, request, with_retries
+from snowcore.flows.common.settings import load_settings
 from snowcore.gps.log import Log, log_bytes, log_files, parse_log, settings_of
 from snowcore.gps.match import check_position
 from snowcore.schemas.area import Area

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from snowcore.flows.gps_logs import new_logs, reading_of
+from snowcore.flows.gps.logs import new_logs, reading_of
 from snowcore.gps import Learned, Log, follow_plan, learn_times, match_log, observe
 from snowcore.gps.learn import MOST_STRETCHES
 from snowcore.gps.match import in_words
@@ -18,7 +18,7 @@ from snowcore.streets.network import Network
 SOURCE = "the stored GPS logs"
 
 
-def take_in(database: Database, network: Network, note: Callable[[str], None]) -> None:
+def store_new_logs(database: Database, network: Network, note: Callable[[str], None]) -> None:
     """Store the fixes of the area's logs that are new, or that are now read in another way."""
     area, reading = network.area.name, reading_of(network.area)
     known = {digest for digest, how in stored.logs_read(database, area) if how == reading}

@@ -1,0 +1,1 @@
+"""What all the flows share: settings, bounded HTTP requests, and small files of state."""

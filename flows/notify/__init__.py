@@ -1,0 +1,5 @@
+"""Posts to Slack, Mattermost and Teams."""
+
+from snowcore.flows.notify.post import announce
+
+__all__ = ["announce"]
