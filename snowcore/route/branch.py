@@ -135,8 +135,8 @@ def _ordered_walk(
     rng: np.random.Generator,
 ) -> Ints:
     walk = euler_walk(ground, flow, rng)
-    moves, dice = rules.moves_a_pass * len(walk), int(rng.integers(1 << 31))
-    return reorder(ground.roads, ground.turn_s, work, walk, moves, dice, deadline.share(0.9))
+    moves, seed = rules.moves_a_pass * len(walk), int(rng.integers(1 << 31))
+    return reorder(ground.roads, ground.turn_s, work, walk, moves, seed, deadline.share(0.9))
 
 
 def _best_flow(

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from snowcore.common.arrays import Flags, Floats, Ints, hot_kernel, inline, offsets
-from snowcore.common.chance import Dice, below, new_dice, uniform
 from snowcore.common.deadline import Deadline
+from snowcore.common.rng import Rng, below, new_rng, uniform
 from snowcore.problem.problem import Work
 from snowcore.problem.roads import Roads
 from snowcore.route.euler import turn_cost
@@ -76,13 +76,13 @@ def reorder(
         turn_s,
         np.empty(len(walk), np.int64),
     )
-    dice, made, seconds = new_dice(seed), 0, deadline.left_s
+    rng, made, seconds = new_rng(seed), 0, deadline.left_s
     batch = min(moves // _STAGES + 1, _MOST_MOVES_A_CALL)
     while len(walk) > 3 and made < moves and not deadline.passed:
         share = max(made / moves, 1 - deadline.left_s / seconds if seconds < math.inf else 0)
         failed = passes.order[failures(roads, work, walk[passes.order])]
         temperature_s, fine_s = (a * (b / a) ** share for a, b in (_TEMPERATURES_S, _FINES_S))
-        _anneal(passes, failed, batch, temperature_s, fine_s, dice)
+        _anneal(passes, failed, batch, temperature_s, fine_s, rng)
         made += batch
     return walk[passes.order]
 
@@ -95,11 +95,11 @@ def _turn(walk: _Walk, cut: int, onward_cut: int) -> float:
 
 
 @inline
-def _meeting(walk: _Walk, cut: int, dice: Dice) -> int:
+def _meeting(walk: _Walk, cut: int, rng: Rng) -> int:
     """A cut at the same vertex as this one."""
     vertex = walk.vertex[walk.order[cut]]
     first, end = walk.at_vertex[vertex], walk.at_vertex[vertex + 1]
-    return walk.place[walk.by_vertex[first + below(dice, end - first)]]
+    return walk.place[walk.by_vertex[first + below(rng, end - first)]]
 
 
 @inline
@@ -154,23 +154,23 @@ def _splice(walk: _Walk, start: int, end: int, pivot: int, goal: int) -> None:
 
 @hot_kernel
 def _anneal(
-    walk: _Walk, failed: Ints, moves: int, temperature_s: float, fine_s: float, dice: Dice
+    walk: _Walk, failed: Ints, moves: int, temperature_s: float, fine_s: float, rng: Rng
 ) -> None:
     cuts = len(walk.order) - 1
     for _ in range(moves):
-        start = below(dice, cuts)
-        if len(failed) and uniform(dice) < 0.6:
-            street = walk.street[failed[below(dice, len(failed))]]
+        start = below(rng, cuts)
+        if len(failed) and uniform(rng) < 0.6:
+            street = walk.street[failed[below(rng, len(failed))]]
             first, end = walk.at_street[street], walk.at_street[street + 1]
-            start = walk.place[walk.by_street[first + below(dice, end - first)]]
-            start += int((uniform(dice) - 0.5) * 60 ** uniform(dice) * 2)
+            start = walk.place[walk.by_street[first + below(rng, end - first)]]
+            start += int((uniform(rng) - 0.5) * 60 ** uniform(rng) * 2)
             start = min(max(start, 0), cuts - 1)
-        end = _meeting(walk, start, dice)
+        end = _meeting(walk, start, rng)
         start, end = min(start, end), max(start, end)
-        if start == end or end == cuts or (end - start) * uniform(dice) > 100:
+        if start == end or end == cuts or (end - start) * uniform(rng) > 100:
             continue
-        pivot = start if uniform(dice) < 0.2 else start + below(dice, end - start)
-        goal = _meeting(walk, pivot, dice)
+        pivot = start if uniform(rng) < 0.2 else start + below(rng, end - start)
+        goal = _meeting(walk, pivot, rng)
         if start <= goal <= end or goal == cuts:
             continue
         change_s = _turn(walk, start, end) + _turn(walk, goal, pivot)
@@ -181,6 +181,6 @@ def _anneal(
             change_s += (
                 _turn(walk, end, start) + _turn(walk, pivot, goal) - _turn(walk, pivot, pivot)
             )
-        most = (-temperature_s * math.log(uniform(dice)) - change_s) / fine_s
+        most = (-temperature_s * math.log(uniform(rng)) - change_s) / fine_s
         if most > -2 and _more_failures(walk, start, end, pivot, goal, most) <= most:
             _splice(walk, start, end, pivot, goal)

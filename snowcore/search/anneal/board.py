@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowcore.common.arrays import Floats, Ints, Records
-from snowcore.common.chance import Dice
+from snowcore.common.rng import Rng
 from snowcore.problem.legs import Frontier, Graph
 
 UNSERVED = -1
@@ -96,7 +96,7 @@ class Board(NamedTuple):
     is_changed: Ints
     best_nodes: Records
 
-    dice: Dice
+    rng: Rng
     lifted: Ints  # sweeps waiting to be placed
     sort_keys: Floats
     offers: Records

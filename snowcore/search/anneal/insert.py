@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from snowcore.common.arrays import inline, step
-from snowcore.common.chance import uniform
+from snowcore.common.rng import uniform
 from snowcore.problem.legs import METRE_BITS, METRES, NO_LEG
 from snowcore.search.anneal.board import KEY_BITS, Board
 from snowcore.search.anneal.costs import excess, overload, pressure, route_ticks
@@ -194,7 +194,7 @@ def _try_after(board: Board, wish: Wish, before: int, best: Choice) -> Choice:
     if offer.base >= best.cost or board.tried_at[before] == settings.stamp:
         return best
     board.tried_at[before] = settings.stamp
-    if best.before >= 0 and uniform(board.dice) < _BLINK:
+    if best.before >= 0 and uniform(board.rng) < _BLINK:
         return best
     ways = wish.early if node.key < wish.first_key else wish.late
     first, end = 2 * wish.segment + (ways & 1 ^ 1), 2 * wish.segment + 1 + (ways >> 1)
@@ -285,7 +285,7 @@ def _hand_on(board: Board, segment: int) -> None:
     for route in range(len(board.routes)):
         service = board.service[board.vehicles[route].kind, 2 * segment : 2 * segment + 2]
         able = route != owner and min(service[0], service[1]) < NO_LEG
-        if able and route_ticks(board, route) + uniform(board.dice) < least:
+        if able and route_ticks(board, route) + uniform(board.rng) < least:
             heir, least = route, route_ticks(board, route)
     if owner < 0 or heir < 0:
         return

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from snowcore.common.arrays import Floats, Ints, Records
-from snowcore.common.chance import new_dice
+from snowcore.common.rng import new_rng
 from snowcore.problem.legs import METRE_BITS, METRES, NO_LEG, new_frontier
 from snowcore.problem.problem import Problem, Vehicle
 from snowcore.problem.roads import Site
@@ -80,7 +80,7 @@ def lay_out(problem: Problem, hubs: Floats, offsets_s: Floats, seed: int) -> Boa
         changed=ints(size),
         is_changed=ints(size),
         best_nodes=nodes.copy(),
-        dice=new_dice(seed),
+        rng=new_rng(seed),
         lifted=ints(2 * size),
         sort_keys=np.zeros(size),
         offers=np.zeros(fleet, records.OFFER),

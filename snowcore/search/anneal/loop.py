@@ -3,7 +3,7 @@
 import math
 
 from snowcore.common.arrays import Ints, hot_kernel, inline, step
-from snowcore.common.chance import below, uniform
+from snowcore.common.rng import below, uniform
 from snowcore.search.anneal.board import UNSERVED, Board
 from snowcore.search.anneal.costs import retime, set_levels, total_cost
 from snowcore.search.anneal.insert import insert_lifted
@@ -59,13 +59,13 @@ def place_unserved(board: Board, sweeps: Ints, batch: int) -> None:
 @hot_kernel
 def anneal(board: Board, moves: int, temperature: float) -> None:
     """Make moves at one temperature, keeping the best routes in `best_nodes`."""
-    settings, dice = board.settings[0], board.dice
+    settings, rng = board.settings[0], board.rng
     set_levels(board)
     _, settings.cost, lacking = total_cost(board)
     for _ in range(moves):
-        placing, seed = settings.placing, board.mine[below(dice, len(board.mine))]
+        placing, seed = settings.placing, board.mine[below(rng, len(board.mine))]
         moved = True
-        if uniform(dice) < settings.cycles:
+        if uniform(rng) < settings.cycles:
             moved = move_cycle(board, seed)
         else:
             ruin_and_recreate(board, seed)
@@ -73,7 +73,7 @@ def anneal(board: Board, moves: int, temperature: float) -> None:
         if moved:
             _retime_touched(board)
             cost, soft_cost, now_lacking = total_cost(board)
-        if soft_cost < settings.cost - temperature * math.log(uniform(dice)):
+        if soft_cost < settings.cost - temperature * math.log(uniform(rng)):
             keep(board)
             set_levels(board)
             settings.cost, lacking = soft_cost, now_lacking

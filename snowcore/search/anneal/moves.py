@@ -3,7 +3,7 @@
 import math
 
 from snowcore.common.arrays import inline, step
-from snowcore.common.chance import below, uniform
+from snowcore.common.rng import below, uniform
 from snowcore.problem.legs import METRE_BITS, NO_LEG
 from snowcore.search.anneal.board import UNSERVED, Board
 from snowcore.search.anneal.costs import pressure, route_ticks
@@ -24,7 +24,7 @@ def _movable(board: Board, node: int) -> bool:
 def _lift_string(board: Board, sweep: int, length: int) -> None:
     """Lift up to `length` sweeps in a row, among them the one given."""
     first = last = sweep
-    for _ in range(below(board.dice, length)):
+    for _ in range(below(board.rng, length)):
         if _movable(board, board.nodes[first].before):
             first = board.nodes[first].before
             length -= 1
@@ -37,14 +37,14 @@ def _lift_string(board: Board, sweep: int, length: int) -> None:
 @inline
 def _ruin(board: Board, seed: int) -> None:
     """Lift strings near a seed, and pick up any unserved sweeps there for another try."""
-    settings, dice = board.settings[0], board.dice
-    wanted = 1 + below(dice, int(2 * settings.ruin))
-    longest = 1 + uniform(dice) * settings.string
+    settings, rng = board.settings[0], board.rng
+    wanted = 1 + below(rng, int(2 * settings.ruin))
+    longest = 1 + uniform(rng) * settings.string
     for segment in board.near[board.segment[seed]]:
         if segment < 0 or settings.lifted >= wanted:
             break
         street = board.streets[segment]
-        turn = below(dice, street.count)
+        turn = below(rng, street.count)
         for number in range(0 if street.locked else street.count):
             sweep = street.first + (number + turn) % street.count
             route = board.nodes[sweep].route
@@ -52,9 +52,9 @@ def _ruin(board: Board, seed: int) -> None:
                 board.lifted[settings.lifted] = sweep
                 settings.lifted += 1
             elif route >= 0 and settings.lifted < wanted:
-                if settings.soft_hopper and board.route_touched_at[route] and uniform(dice) < 0.9:
+                if settings.soft_hopper and board.route_touched_at[route] and uniform(rng) < 0.9:
                     continue
-                _lift_string(board, sweep, 1 + int(uniform(dice) * longest))
+                _lift_string(board, sweep, 1 + int(uniform(rng) * longest))
 
 
 @inline
@@ -71,12 +71,12 @@ def _lift_whole_streets(board: Board) -> None:
 def _sort_lifted(board: Board) -> None:
     """Order the waiting sweeps: at random, or big, far from the depot or near it first."""
     settings, lifted, keys = board.settings[0], board.lifted, board.sort_keys
-    way = below(board.dice, 11)
+    way = below(board.rng, 11)
     for number in range(settings.lifted):
         sweep = lifted[number]
         segment = board.segment[sweep]
         street = board.streets[segment]
-        key = uniform(board.dice)
+        key = uniform(board.rng)
         if way >= 8:
             away = min(board.outbound[0, 2 * segment], board.outbound[0, 2 * segment + 1])
             key += (away >> METRE_BITS) * (1 if way == 10 else -1)
@@ -97,9 +97,9 @@ def ruin_and_recreate(board: Board, seed: int) -> None:
     Holmberg's move and swap of streets, and Omer's five exchanges, are all cases of this.
     """
     _ruin(board, seed)
-    if uniform(board.dice) < board.settings[0].whole_streets:
+    if uniform(board.rng) < board.settings[0].whole_streets:
         _lift_whole_streets(board)
-    board.settings[0].try_ends = uniform(board.dice) < board.settings[0].ends
+    board.settings[0].try_ends = uniform(board.rng) < board.settings[0].ends
     _sort_lifted(board)
     insert_lifted(board)
     for number in range(board.settings[0].touched_routes if board.settings[0].soft_hopper else 0):
@@ -113,7 +113,7 @@ def _cycle_end(board: Board, first: int) -> int:
     reach, best_saving = nodes[first].key, -math.inf
     kind = board.vehicles[nodes[first].route].kind
     origin = nodes[nodes[first].before].state
-    for _ in range(2 + below(board.dice, _LONGEST_CYCLE)):
+    for _ in range(2 + below(board.rng, _LONGEST_CYCLE)):
         if not _movable(board, last) or board.streets[board.segment[last]].pin >= 0:
             break
         street = board.streets[board.segment[last]]
@@ -124,7 +124,7 @@ def _cycle_end(board: Board, first: int) -> int:
         after = nodes[last].after
         if reach <= nodes[last].key:
             shortcut = leg_between(board, kind, origin, nodes[after].state)
-            saving = (nodes[after].leg - shortcut >> METRE_BITS) * (0.5 + uniform(board.dice))
+            saving = (nodes[after].leg - shortcut >> METRE_BITS) * (0.5 + uniform(board.rng))
             if saving >= best_saving:
                 chosen, best_saving = last, saving
         last = after
