@@ -22,7 +22,7 @@ FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
 @dataclass(frozen=True)
-class Layer:
+class Export:
     """Rows of values, each with its place: one point, or a line."""
 
     columns: Sequence[str]
@@ -55,7 +55,7 @@ class Layer:
             }
 
 
-def route_layer(network: Network, trips: Sequence[Trip]) -> Layer:
+def route_layer(network: Network, trips: Sequence[Trip]) -> Export:
     """A row for each line of each turn sheet."""
     rows: list[tuple[Sequence[Any], Floats]] = []
     for trip in trips:
@@ -67,16 +67,16 @@ def route_layer(network: Network, trips: Sequence[Trip]) -> Layer:
                 sum(move.step.action == "junction" for move in line.moves),
             )
             rows.append((values, trip.lat_lon[first : last + 1]))
-    return Layer(ROUTE_COLUMNS, rows, network.credit)
+    return Export(ROUTE_COLUMNS, rows, network.credit)
 
 
-def unserved_layer(network: Network, plan: Plan) -> Layer:
+def unserved_layer(network: Network, plan: Plan) -> Export:
     """A row for each street that the plan leaves."""
     rows: list[tuple[Sequence[Any], Floats]] = [
         ((each.street, each.reason, round(each.length_m, 1)), places(network, each.nodes))
         for each in plan.unserved
     ]
-    return Layer(UNSERVED_COLUMNS, rows, network.credit)
+    return Export(UNSERVED_COLUMNS, rows, network.credit)
 
 
 def _no_formula(value: Any) -> Any:

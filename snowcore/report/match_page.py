@@ -3,7 +3,7 @@
 import numpy as np
 
 from snowcore.gps.match import Match
-from snowcore.report.overlay import Overlay, overlay_page
+from snowcore.report.overlay import Tracing, overlay_page
 from snowcore.streets.network import Network
 
 MOST_DOTS = 200_000
@@ -21,9 +21,9 @@ def match_page(network: Network, match: Match) -> str:
         dropped[fixes] = False
         km = sum(track.length_m for track in tracks) / 1000
         lines = [track.line() for track in tracks]
-        overlays.append(Overlay(f"{name} ({km:,.1f} km)", lines, dots[fixes[::every]]))
+        overlays.append(Tracing(f"{name} ({km:,.1f} km)", lines, dots[fixes[::every]]))
     if dropped.any():
-        overlays.append(Overlay("Dropped points", dots=dots[dropped][::every]))
+        overlays.append(Tracing("Dropped points", dots=dots[dropped][::every]))
     remarks = [match.summary(), "Lines are the streets driven, and dots are the logged points."]
     if every > 1:
         remarks.append(f"One point in {every} is drawn.")

@@ -13,7 +13,7 @@ from snowcore.streets.network import Network
 
 
 @dataclass(frozen=True)
-class Overlay:
+class Tracing:
     """What is drawn in one colour, and switched on and off together."""
 
     name: str
@@ -22,7 +22,7 @@ class Overlay:
 
 
 def overlay_page(
-    network: Network, title: str, overlays: Sequence[Overlay], remarks: Sequence[str] = ()
+    network: Network, title: str, overlays: Sequence[Tracing], remarks: Sequence[str] = ()
 ) -> str:
     """The page's HTML. `remarks` are sentences that stand above the map."""
     layers = []

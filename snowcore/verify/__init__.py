@@ -6,12 +6,12 @@ from snowcore.streets.network import Network
 from snowcore.verify.driving import driving_faults
 from snowcore.verify.faults import Fault
 from snowcore.verify.figures import figure_faults
-from snowcore.verify.ground import Ground
 from snowcore.verify.limits import limit_faults
 from snowcore.verify.order import order_faults
 from snowcore.verify.plan_file import load_plan
 from snowcore.verify.replay import Replay
 from snowcore.verify.shape import shape_faults
+from snowcore.verify.survey import Survey
 from snowcore.verify.sweeps import sweep_faults
 from snowcore.verify.timing import Clock, timing_faults
 
@@ -26,10 +26,10 @@ def verify(
     `times` are the ones it was planned on, by default the area file's. Where they were learned
     and are no longer at hand, `trust_times` takes the plan's word for how long each street takes.
     """
-    ground = Ground(network)
-    if faults := list(shape_faults(ground, plan)):
+    survey = Survey(network)
+    if faults := list(shape_faults(survey, plan)):
         return faults  # routes that are not lines on this map cannot be replayed
-    replay = Replay(ground, plan)
+    replay = Replay(survey, plan)
     clock = Clock(replay, times)
     return [
         *driving_faults(replay),

@@ -9,17 +9,17 @@ from scipy.sparse.csgraph import breadth_first_order
 from snowcore.common.arrays import Flags
 from snowcore.streets.turns import Turn
 from snowcore.verify.faults import Fault
-from snowcore.verify.ground import Ground
 from snowcore.verify.replay import BANNED, Replay
+from snowcore.verify.survey import Survey
 
 
 def driving_faults(replay: Replay) -> Iterator[Fault]:
     """One-way streets, turns, barred streets, the main network and depots."""
-    ground = replay.ground
+    survey = replay.survey
     legal = replay.network.legal[replay.arc]
-    in_main = ground.main[replay.kind, replay.arc]
+    in_main = survey.main[replay.kind, replay.arc]
     returning, escaping = _ways_back(replay, in_main)
-    closed, avoided = ground.closed[replay.segment], ground.avoided[replay.kind, replay.segment]
+    closed, avoided = survey.closed[replay.segment], survey.avoided[replay.kind, replay.segment]
     barred = ~legal | closed | avoided
     yield from replay.faults("one_way", ~legal, "drives {street}, against its one-way direction")
     yield from replay.faults("closed", closed & ~escaping, "drives {street}, which is closed")
@@ -27,9 +27,9 @@ def driving_faults(replay: Replay) -> Iterator[Fault]:
     outside = ~in_main & ~barred & ~returning
     yield from replay.faults("outside_main", outside, "drives {street}, outside the main network")
 
-    banned = (replay.turn == BANNED) & legal & replay.network.legal[ground.arc[replay.before]]
+    banned = (replay.turn == BANNED) & legal & replay.network.legal[survey.arc[replay.before]]
     needless = (
-        ~_may_turn_round(ground)[replay.kind, ground.arc[replay.before]] & ~barred & ~escaping
+        ~_may_turn_round(survey)[replay.kind, survey.arc[replay.before]] & ~barred & ~escaping
     )
     turns_round = replay.before == replay.link ^ 1
     yield from replay.faults("turn_ban", banned & ~turns_round, "makes a banned turn into {street}")
@@ -41,10 +41,10 @@ def driving_faults(replay: Replay) -> Iterator[Fault]:
         )
 
 
-def _may_turn_round(ground: Ground) -> Flags:
+def _may_turn_round(survey: Survey) -> Flags:
     """By type and arc. A street counts as a dead end if a ban can leave no other way out of it."""
-    turns, may = ground.network.turns, np.zeros_like(ground.main)
-    for kind, usable in enumerate(ground.usable):
+    turns, may = survey.network.turns, np.zeros_like(survey.main)
+    for kind, usable in enumerate(survey.usable):
         may[kind, turns.arc[turns.source[usable & (turns.kind == Turn.U_TURN)]]] = True
     return may
 
@@ -59,21 +59,21 @@ def _ways_back(replay: Replay, in_main: Flags) -> tuple[Flags, Flags]:
             if _shut_in(replay, route):
                 escaping[moves] = returning[moves]
             elif (link := replay.arrival(position)[0]) >= 0:
-                on_its_street = replay.arc[moves] == replay.ground.arc[link]
+                on_its_street = replay.arc[moves] == replay.survey.arc[link]
                 escaping[moves] = np.logical_and.accumulate(on_its_street)
     return returning, escaping
 
 
 def _shut_in(replay: Replay, route: int) -> bool:
     """Whether no open way leads from a resumed vehicle to its main network."""
-    ground, turns, kind = replay.ground, replay.network.turns, replay.kinds[route]
+    survey, turns, kind = replay.survey, replay.network.turns, replay.kinds[route]
     _, state = replay.arrival(replay.position(route))
-    if state < 0 or ground.main_states[kind][state]:
+    if state < 0 or survey.main_states[kind][state]:
         return state < 0
-    usable, shape = ground.usable[kind], (len(turns.arc),) * 2
+    usable, shape = survey.usable[kind], (len(turns.arc),) * 2
     graph = csr_array((np.ones(usable.sum()), (turns.source[usable], turns.target[usable])), shape)
     reached = breadth_first_order(graph, state, return_predecessors=False)
-    return not ground.main_states[kind][reached].any()
+    return not survey.main_states[kind][reached].any()
 
 
 def _round_trip_faults(replay: Replay, route: int) -> Iterator[Fault]:
@@ -98,7 +98,7 @@ def _resumed_faults(replay: Replay, route: int) -> Iterator[Fault]:
     link, _ = replay.arrival(position)
     places = [position.nodes[-1]]
     if link >= 0:
-        places.append(int(network.node_id[network.head[replay.ground.arc[link]]]))
+        places.append(int(network.node_id[network.head[replay.survey.arc[link]]]))
     # One that a closure has shut in may be planned from its depot, once its driver has got there.
     if steps and link >= 0 and steps[0].nodes[0] not in places and not _restarts(replay, route):
         message = f"starts at node {steps[0].nodes[0]}, but the vehicle is at node {places[0]}"
@@ -118,4 +118,4 @@ def _restarts(replay: Replay, route: int) -> bool:
 def _at_depot(replay: Replay, route: int, node: int) -> bool:
     kind = replay.kinds[route]
     depot = replay.network.area.vehicles[kind].depot
-    return depot is None or replay.ground.snaps_to(kind, depot, replay.network.point_of[node])
+    return depot is None or replay.survey.snaps_to(kind, depot, replay.network.point_of[node])

@@ -24,7 +24,7 @@ def order_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
 
 def _middle_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
     # By link: when the middle sweep passes its tail.
-    passed_s = np.full(len(replay.ground.arc), np.inf)
+    passed_s = np.full(len(replay.survey.arc), np.inf)
     middle = replay.sweeps("middle")
     np.minimum.at(passed_s, replay.link[middle], clock.leaves_s[middle])
     np.minimum.at(passed_s, replay.link[middle] ^ 1, clock.arrives_s[middle])
@@ -40,7 +40,7 @@ def _middle_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
 
 def _tandem_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
     paired = replay.sweeps("side") & replay.network.by_rule("tandem", False)[replay.segment]
-    moves, first_s = np.flatnonzero(paired), np.full(len(replay.ground.arc), np.inf)
+    moves, first_s = np.flatnonzero(paired), np.full(len(replay.survey.arc), np.inf)
     # Partners can wait for each other only at nodes, so it is setting off from each that counts.
     np.minimum.at(first_s, replay.link[moves], clock.leaves_s[moves])
     late = paired & (clock.leaves_s > first_s[replay.link] + TANDEM_S + SLACK_S)
@@ -53,14 +53,14 @@ def _tandem_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
 
 
 def _junction_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
-    ground, network = replay.ground, replay.network
+    survey, network = replay.survey, replay.network
     due, links = _junctions_due(replay), replay.link[replay.ploughs]
     last_s = np.full(len(due), -np.inf)
-    np.maximum.at(last_s, ground.head[links], clock.arrives_s[replay.ploughs])
+    np.maximum.at(last_s, survey.head[links], clock.arrives_s[replay.ploughs])
     # A re-plan owes only the junctions of the streets that it ploughs, and may redo one of those.
     touched = np.zeros_like(due)
-    touched[ground.head[links]] = touched[ground.tail[links]] = True
-    earlier = np.isin(np.arange(len(due)), ground.points(replay.progress.junctions))
+    touched[survey.head[links]] = touched[survey.tail[links]] = True
+    earlier = np.isin(np.arange(len(due)), survey.points(replay.progress.junctions))
     cleared = earlier & np.isinf(last_s)
     for step in np.flatnonzero(replay.action == "junction").tolist():
         point, node = replay.point[step], replay.steps[step].nodes[0]
@@ -79,19 +79,19 @@ def _junction_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
 
 def _junctions_due(replay: Replay) -> Flags:
     """By point: the crossings and turning spaces of the streets that are swept."""
-    ground, network = replay.ground, replay.network
+    survey, network = replay.survey, replay.network
     swept = replay.done("single", "middle", "side") > 0
     swept[replay.link[replay.ploughs]] = True
     either_way = np.repeat(swept[::2] | swept[1::2], 2)
-    streets = np.bincount(ground.head[either_way], minlength=len(network.degree))
+    streets = np.bincount(survey.head[either_way], minlength=len(network.degree))
     tasks = network.area.junctions
     crossing = (streets > 2) & (tasks.crossing_s > 0)
     return crossing | ((streets == 1) & (network.degree == 1) & (tasks.turning_space_s > 0))
 
 
 def _priority_faults(replay: Replay) -> Iterator[Fault]:
-    ranked = replay.ploughs & ~replay.ground.any_time[replay.segment]
-    priority = np.where(ranked, replay.ground.priority[replay.segment], np.iinfo(np.int64).max)
+    ranked = replay.ploughs & ~replay.survey.any_time[replay.segment]
+    priority = np.where(ranked, replay.survey.priority[replay.segment], np.iinfo(np.int64).max)
     to_come = np.empty_like(priority)  # the most urgent that the vehicle has still to plough
     for first, last in zip(replay.first_move, replay.first_move[1:], strict=False):
         to_come[first:last] = np.minimum.accumulate(priority[first:last][::-1])[::-1]

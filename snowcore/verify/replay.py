@@ -10,7 +10,7 @@ from snowcore.schemas.plan import Plan
 from snowcore.schemas.progress import Position, Progress
 from snowcore.streets.turns import Turn
 from snowcore.verify.faults import Fault, Kind
-from snowcore.verify.ground import Ground
+from snowcore.verify.survey import Survey
 
 NO_TURN, BANNED = -1, -2
 
@@ -18,10 +18,10 @@ NO_TURN, BANNED = -1, -2
 class Replay:
     """A *move* drives one link. Steps and moves are numbered through the whole plan."""
 
-    def __init__(self, ground: Ground, plan: Plan) -> None:
-        self.ground, self.network, self.plan = ground, ground.network, plan
+    def __init__(self, survey: Survey, plan: Plan) -> None:
+        self.survey, self.network, self.plan = survey, survey.network, plan
         self.progress = plan.resumed.progress if plan.resumed else Progress(at_s=0)
-        self.kinds = np.array([ground.kind_of[each.vehicle] for each in plan.routes], np.int64)
+        self.kinds = np.array([survey.kind_of[each.vehicle] for each in plan.routes], np.int64)
 
         # By step
         self.steps = [step for route in plan.routes for step in route.steps]
@@ -31,17 +31,17 @@ class Replay:
         self.sweep = np.array([step.sweep or "" for step in self.steps], "U6")
         self.start_s = np.array([step.start_s for step in self.steps], np.float64)
         self.end_s = np.array([step.end_s for step in self.steps], np.float64)
-        self.point = ground.points(step.nodes[0] for step in self.steps)
+        self.point = survey.points(step.nodes[0] for step in self.steps)
 
         # By move
-        self.link, self.step = ground.links_along([step.nodes for step in self.steps])
+        self.link, self.step = survey.links_along([step.nodes for step in self.steps])
         self.route = self.step_route[self.step]
         self.first_move = offsets(self.route, len(plan.routes))  # by route
         self.kind = self.kinds[self.route]
-        self.arc, self.segment = ground.arc[self.link], ground.segment[self.link]
-        self.length_m = ground.length_m[self.link]
+        self.arc, self.segment = survey.arc[self.link], survey.segment[self.link]
+        self.length_m = survey.length_m[self.link]
         self.ploughs = (self.action == "plough")[self.step]
-        self.salt_kg = self.length_m * ground.salt_kg_per_m[self.segment] * self.ploughs
+        self.salt_kg = self.length_m * survey.salt_kg_per_m[self.segment] * self.ploughs
         self.before = np.roll(self.link, 1)  # the link driven before, or -1
         self.turn = np.full(len(self.link), NO_TURN)  # index in the network's turns
         for route in np.flatnonzero(np.diff(self.first_move)).tolist():
@@ -55,8 +55,8 @@ class Replay:
         """The link just driven and the turn graph's state, or -1 for each where there is none."""
         if position is None:
             return -1, -1
-        link = int(self.ground.links_along([position.nodes[-2:]])[0][0])
-        if link < 0 or not self.network.legal[self.ground.arc[link]]:
+        link = int(self.survey.links_along([position.nodes[-2:]])[0][0])
+        if link < 0 or not self.network.legal[self.survey.arc[link]]:
             return link, -1
         state = -1
         for arc in self.network.arcs_along(position.nodes):
@@ -65,21 +65,21 @@ class Replay:
 
     def _follow_turns(self, route: int) -> None:
         first, last = self.first_move[route : route + 2]
-        ground, (link, state) = self.ground, self.arrival(self.position(route))
-        if link >= 0 and ground.head[link] != ground.tail[self.link[first]]:
-            link = ground.last_link[ground.arc[link]]  # it finishes the segment that it is on
-        if ground.head[link] != ground.tail[self.link[first]]:
+        survey, (link, state) = self.survey, self.arrival(self.position(route))
+        if link >= 0 and survey.head[link] != survey.tail[self.link[first]]:
+            link = survey.last_link[survey.arc[link]]  # it finishes the segment that it is on
+        if survey.head[link] != survey.tail[self.link[first]]:
             state = -1
         self.before[first] = link if state >= 0 else -1
         before, arc = self.before[first:last], self.arc[first:last]
-        goes_on = (before >= 0) & (ground.arc[before] == arc) & (before != ground.last_link[arc])
+        goes_on = (before >= 0) & (survey.arc[before] == arc) & (before != survey.last_link[arc])
         enters = first + np.flatnonzero(~goes_on)
         turns, known = [], self._turns
         for next_arc in self.arc[enters].tolist():
             turn, state = known.get((state, next_arc), (BANNED, next_arc))
             turns.append(turn)
         self.turn[enters] = turns
-        mid_street = before != ground.last_link[ground.arc[before]]
+        mid_street = before != survey.last_link[survey.arc[before]]
         self.turn[first:last][mid_street & ~goes_on] = BANNED
         self.turn[first:last][before < 0] = NO_TURN
 
@@ -103,8 +103,8 @@ class Replay:
     def done(self, *kinds: str) -> Ints:
         """By link: the sweeps of these kinds that were made before a re-plan."""
         lines = [each.nodes for each in self.progress.done if each.sweep in kinds]
-        links, _ = self.ground.links_along(lines)
-        return np.bincount(links[links >= 0], minlength=len(self.ground.arc))
+        links, _ = self.survey.links_along(lines)
+        return np.bincount(links[links >= 0], minlength=len(self.survey.arc))
 
     def by_step(self, amounts: Floats) -> Floats:
         """An amount of each move, summed for each step."""
@@ -130,5 +130,5 @@ class Replay:
         found = np.flatnonzero(moves)
         for move in found[np.unique(self.step[found], return_index=True)[1]].tolist():
             message = text if isinstance(text, str) else text(move)
-            street = self.ground.describe(self.link[move])
+            street = self.survey.describe(self.link[move])
             yield self.fault(kind, self.step[move], message.replace("{street}", street))

@@ -7,26 +7,26 @@ import numpy as np
 
 from snowcore.schemas.plan import Plan, Route
 from snowcore.verify.faults import Fault
-from snowcore.verify.ground import Ground
+from snowcore.verify.survey import Survey
 
 
-def shape_faults(ground: Ground, plan: Plan) -> Iterator[Fault]:
+def shape_faults(survey: Survey, plan: Plan) -> Iterator[Fault]:
     """Faults that leave nothing to replay."""
     for name, count in Counter(route.vehicle for route in plan.routes).items():
         if count > 1:
             yield Fault("vehicle", f"has {count} routes", name)
     for route in plan.routes:
-        yield from _vehicle_faults(ground, route)
+        yield from _vehicle_faults(survey, route)
         yield from _step_faults(route)
-        yield from _map_faults(ground, route)
+        yield from _map_faults(survey, route)
 
 
-def _vehicle_faults(ground: Ground, route: Route) -> Iterator[Fault]:
-    if route.vehicle not in ground.kind_of:
+def _vehicle_faults(survey: Survey, route: Route) -> Iterator[Fault]:
+    if route.vehicle not in survey.kind_of:
         yield Fault("vehicle", "is not in the area's fleet", route.vehicle)
-    elif route.type != (name := ground.area.vehicles[ground.kind_of[route.vehicle]].name):
+    elif route.type != (name := survey.area.vehicles[survey.kind_of[route.vehicle]].name):
         yield Fault("vehicle", f"is of type {name!r}, not {route.type!r}", route.vehicle)
-    elif route.steps and route.vehicle in ground.area.down:
+    elif route.steps and route.vehicle in survey.area.down:
         yield Fault("vehicle", "is out of service", route.vehicle)
 
 
@@ -45,12 +45,12 @@ def _step_faults(route: Route) -> Iterator[Fault]:
         at = step.nodes[-1]
 
 
-def _map_faults(ground: Ground, route: Route) -> Iterator[Fault]:
+def _map_faults(survey: Survey, route: Route) -> Iterator[Fault]:
     lines = [step.nodes for step in route.steps]
-    if lines and lines[0][0] not in ground.network.point_of:
+    if lines and lines[0][0] not in survey.network.point_of:
         yield Fault("off_map", f"node {lines[0][0]} is not in the network", route.vehicle, 1)
         return
-    links, step = ground.links_along(lines)
+    links, step = survey.links_along(lines)
     off = np.flatnonzero(links < 0)
     for move in off[np.unique(step[off], return_index=True)[1]].tolist():
         place = move - int(np.searchsorted(step, step[move]))

@@ -9,51 +9,51 @@ from snowcore.common.arrays import Flags, Ints
 from snowcore.streets.rules import Free
 from snowcore.streets.select import within_boundary
 from snowcore.verify.faults import Fault, Kind
-from snowcore.verify.ground import Ground
 from snowcore.verify.replay import Replay
+from snowcore.verify.survey import Survey
 
 
 def sweep_faults(replay: Replay) -> Iterator[Fault]:
     """Sweeps by the wrong vehicle, too many, too few, and a wrong list of what is left."""
-    ground = replay.ground
+    survey = replay.survey
     yield from _wrong_vehicle_faults(replay)
-    able = _able(ground)
-    listed, entry = ground.links_along([each.nodes for each in replay.plan.unserved])
-    is_listed = _either_way(np.bincount(listed[listed >= 0], minlength=len(ground.arc))) > 0
+    able = _able(survey)
+    listed, entry = survey.links_along([each.nodes for each in replay.plan.unserved])
+    is_listed = _either_way(np.bincount(listed[listed >= 0], minlength=len(survey.arc))) > 0
     excused = _fleet_too_small(replay, able)
-    left = np.zeros(len(ground.arc), np.bool_)
-    for sweep, due in _due(ground).items():
+    left = np.zeros(len(survey.arc), np.bool_)
+    for sweep, due in _due(survey).items():
         moves = replay.sweeps(sweep)
         made, done = np.bincount(replay.link[moves], minlength=len(due)), replay.done(sweep)
-        can = able.sum(axis=0)[ground.arc] > 0
+        can = able.sum(axis=0)[survey.arc] > 0
         if sweep != "side":
             made, done, can = _either_way(made), _either_way(done), _either_way(can)
         # A street that was left half done before a re-plan may be ploughed from its start.
-        wholly_done = np.full(2 * ground.network.segments, done.max())
-        np.minimum.at(wholly_done, ground.arc[ground.real], done[ground.real])
-        room = np.maximum(due - wholly_done[ground.arc], 0) * ~ground.excluded[ground.segment]
+        wholly_done = np.full(2 * survey.network.segments, done.max())
+        np.minimum.at(wholly_done, survey.arc[survey.real], done[survey.real])
+        room = np.maximum(due - wholly_done[survey.arc], 0) * ~survey.excluded[survey.segment]
         message = f"makes a {sweep} sweep of {{street}} that is not due, or is made twice"
         yield from replay.faults("extra_sweep", moves & (made > room)[replay.link], message)
 
         missing = made + done < due
-        left |= made < np.maximum(due - wholly_done[ground.arc], 0)
+        left |= made < np.maximum(due - wholly_done[survey.arc], 0)
         if sweep != "side":
             missing[1::2] = False  # one fault for the two directions
         owed = can & ~excused
         message = f"a {sweep} sweep of {{street}} is not made"
-        yield from _street_faults(ground, "missing_sweep", missing & owed, message)
+        yield from _street_faults(survey, "missing_sweep", missing & owed, message)
         message += ", and is not listed as unserved"
-        yield from _street_faults(ground, "unserved", missing & ~owed & ~is_listed, message)
+        yield from _street_faults(survey, "unserved", missing & ~owed & ~is_listed, message)
     yield from _listing_faults(replay, entry[(listed < 0) | ~_either_way(left)[listed]])
 
 
-def _due(ground: Ground) -> dict[str, Ints]:
+def _due(survey: Survey) -> dict[str, Ints]:
     """By link: the sweeps of each kind. One that may go either way stands in both directions."""
-    network = ground.network
-    ours = within_boundary(network)[ground.segment] & ground.real
-    free = network.free[ground.segment]
+    network = survey.network
+    ours = within_boundary(network)[survey.segment] & survey.real
+    free = network.free[survey.segment]
     return {
-        "side": network.sides[ground.arc] * ours,
+        "side": network.sides[survey.arc] * ours,
         "single": ((free == Free.SINGLE) & ours).astype(np.int64),
         "middle": ((free == Free.MIDDLE) & ours).astype(np.int64),
     }
@@ -63,38 +63,38 @@ def _either_way(by_link: np.ndarray) -> np.ndarray:
     return np.repeat(by_link[::2] + by_link[1::2], 2)
 
 
-def _able(ground: Ground) -> Ints:
+def _able(survey: Survey) -> Ints:
     """By type and arc: how many vehicles in service could plough it."""
-    area = ground.area
-    in_service = Counter(ground.kind_of[name] for name in area.fleet)
-    pinned_kind = np.array([*(ground.kind_of[pin.vehicle] for pin in area.pins), -1])[ground.keeper]
+    area = survey.area
+    in_service = Counter(survey.kind_of[name] for name in area.fleet)
+    pinned_kind = np.array([*(survey.kind_of[pin.vehicle] for pin in area.pins), -1])[survey.keeper]
     # A hopper cannot be refilled between two junctions.
-    salt_kg = ground.salt_kg_per_m * ground.network.length_m
-    able = np.zeros(ground.main.shape, np.int64)
+    salt_kg = survey.salt_kg_per_m * survey.network.length_m
+    able = np.zeros(survey.main.shape, np.int64)
     for kind, vehicle in enumerate(area.vehicles):
-        may = ground.served[kind] & ~ground.excluded & np.isin(pinned_kind, (-1, kind))
+        may = survey.served[kind] & ~survey.excluded & np.isin(pinned_kind, (-1, kind))
         may &= salt_kg <= (vehicle.salt_kg or np.inf)
-        able[kind] = in_service[kind] * (np.repeat(may, 2) & ground.main[kind])
+        able[kind] = in_service[kind] * (np.repeat(may, 2) & survey.main[kind])
     return able
 
 
 def _fleet_too_small(replay: Replay, able: Ints) -> Flags:
     """By link: whether the plan says that vehicles are lacking, and that can be so there."""
-    ground, network = replay.ground, replay.network
+    survey, network = replay.survey, replay.network
     if replay.plan.summary.vehicles_needed is None:
-        return np.zeros(len(ground.arc), np.bool_)
-    limited = [any((v.salt_kg, v.shift_h, v.max_km, v.max_work_h)) for v in ground.area.vehicles]
+        return np.zeros(len(survey.arc), np.bool_)
+    limited = [any((v.salt_kg, v.shift_h, v.max_km, v.max_work_h)) for v in survey.area.vehicles]
     tandem = np.repeat(network.by_rule("tandem", False), 2)
     short = able[limited].any(axis=0) | (tandem & (able.sum(axis=0) < network.sides))
-    return _either_way(short)[ground.arc]
+    return _either_way(short)[survey.arc]
 
 
 def _wrong_vehicle_faults(replay: Replay) -> Iterator[Fault]:
-    ground, pins = replay.ground, replay.network.area.pins
-    unfit = replay.ploughs & ~ground.served[replay.kind, replay.segment]
+    survey, pins = replay.survey, replay.network.area.pins
+    unfit = replay.ploughs & ~survey.served[replay.kind, replay.segment]
     yield from replay.faults("not_served", unfit, "ploughs {street}, which its type does not serve")
     route_of = {route.vehicle: index for index, route in enumerate(replay.plan.routes)}
-    pin = ground.keeper[replay.segment]
+    pin = survey.keeper[replay.segment]
     keeper = np.array([*(route_of.get(each.vehicle, -1) for each in pins), -1])[pin]
     yield from replay.faults(
         "pin",
@@ -103,10 +103,10 @@ def _wrong_vehicle_faults(replay: Replay) -> Iterator[Fault]:
     )
 
 
-def _street_faults(ground: Ground, kind: Kind, links: Flags, text: str) -> Iterator[Fault]:
+def _street_faults(survey: Survey, kind: Kind, links: Flags, text: str) -> Iterator[Fault]:
     found = np.flatnonzero(links)
-    for link in found[np.unique(ground.arc[found], return_index=True)[1]].tolist():
-        yield Fault(kind, text.replace("{street}", ground.describe(link)))
+    for link in found[np.unique(survey.arc[found], return_index=True)[1]].tolist():
+        yield Fault(kind, text.replace("{street}", survey.describe(link)))
 
 
 def _listing_faults(replay: Replay, needless: Ints) -> Iterator[Fault]:

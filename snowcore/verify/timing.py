@@ -7,8 +7,8 @@ import numpy as np
 from snowcore.common.arrays import Floats
 from snowcore.problem.times import TaskTimes
 from snowcore.verify.faults import SLACK_S, Fault
-from snowcore.verify.ground import Ground
 from snowcore.verify.replay import Replay
+from snowcore.verify.survey import Survey
 
 
 class Clock:
@@ -23,7 +23,7 @@ class Clock:
         for kind in np.unique(replay.kinds).tolist():
             for ploughing in (True, False):
                 moves = (replay.kind == kind) & (replay.ploughs == ploughing)
-                link_s = _link_seconds(replay.ground, times, kind, ploughing=ploughing)
+                link_s = _link_seconds(replay.survey, times, kind, ploughing=ploughing)
                 self.street_s[moves] = link_s[replay.link[moves]]
 
         # A resumed vehicle may have made its first turn already.
@@ -41,18 +41,18 @@ class Clock:
         self.leaves_s = self.arrives_s - self.street_s * pace[replay.step]
 
 
-def _link_seconds(ground: Ground, times: TaskTimes | None, kind: int, *, ploughing: bool) -> Floats:
+def _link_seconds(survey: Survey, times: TaskTimes | None, kind: int, *, ploughing: bool) -> Floats:
     """By link. An arc's own time in `times` is shared out as the area file's would be."""
-    network, vehicle = ground.network, ground.area.vehicles[kind]
-    rules = [*(rule.name for rule in ground.area.streets), None]
+    network, vehicle = survey.network, survey.area.vehicles[kind]
+    rules = [*(rule.name for rule in survey.area.streets), None]
     kmh = np.array([vehicle.speed_kmh(rule, ploughing=ploughing) for rule in rules])
-    capped = np.minimum(kmh[network.rule[ground.segment]], np.repeat(network.piece_limit_kmh, 2))
-    link_s = 3.6 * ground.length_m / capped
+    capped = np.minimum(kmh[network.rule[survey.segment]], np.repeat(network.piece_limit_kmh, 2))
+    link_s = 3.6 * survey.length_m / capped
     if times is None:
         return link_s
-    weight = np.maximum(link_s, 1e-12) * ground.real
-    share = weight / np.bincount(ground.arc, weight)[ground.arc]
-    return share * (times.plough_s if ploughing else times.drive_s)[kind, ground.arc]
+    weight = np.maximum(link_s, 1e-12) * survey.real
+    share = weight / np.bincount(survey.arc, weight)[survey.arc]
+    return share * (times.plough_s if ploughing else times.drive_s)[kind, survey.arc]
 
 
 def timing_faults(replay: Replay, clock: Clock, *, trust_times: bool) -> Iterator[Fault]:
@@ -81,6 +81,6 @@ def timing_faults(replay: Replay, clock: Clock, *, trust_times: bool) -> Iterato
 
     if clock.learned or trust_times:
         inside = np.diff(replay.step, prepend=-1) == 0
-        junction = replay.network.degree[replay.ground.tail[replay.link]] > 2
+        junction = replay.network.degree[replay.survey.tail[replay.link]] > 2
         message = "on learned times a plough step ends at each junction, but goes on into {street}"
         yield from replay.faults("step", replay.ploughs & inside & junction, message)

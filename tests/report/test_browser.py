@@ -5,7 +5,7 @@ import pytest
 from snowcore.report import write_outputs
 from snowcore.report.colours import COLOURS, PRIORITY_COLOURS
 from snowcore.report.fleet_sizes import FleetSizes
-from snowcore.report.overlay import Overlay, overlay_page
+from snowcore.report.overlay import Tracing, overlay_page
 from snowcore.schemas.plan import Milestone, Resumed, RouteChange, SearchRecord
 from snowcore.schemas.progress import DoneSweep, Progress
 from tests.report.plans import FORMULA, HOLM, MARKUP, plan_of, route, village, village_plan
@@ -157,7 +157,7 @@ def test_a_plan_with_no_work_still_has_a_report(visit, tmp_path):
 
 
 def test_an_overlay_can_be_switched_off(visit, tmp_path):
-    track = Overlay(MARKUP, lines=[[lat_lon(0, 0), lat_lon(400, 0)]], dots=[lat_lon(10, 5)])
+    track = Tracing(MARKUP, lines=[[lat_lon(0, 0), lat_lon(400, 0)]], dots=[lat_lon(10, 5)])
     (tmp_path / "page.html").write_text(overlay_page(village(), "Tracks", [track]), "utf-8")
     page = visit(tmp_path / "page.html")
     assert BLUE in colours_near(page, MAIN)

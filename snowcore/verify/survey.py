@@ -15,7 +15,7 @@ from snowcore.streets.select import named, selected
 SNAP_SLACK_M = 0.5
 
 
-class Ground:
+class Survey:
     """A network as *links*: link `2 * i` drives piece `i` forwards, and `2 * i + 1` backwards.
 
     Pieces are numbered as in `Network.path`, so the number after each segment's last is not used.
