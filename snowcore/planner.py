@@ -134,6 +134,8 @@ def _plan(
 
 
 def _verified(network: Network, plan: Plan, times: TaskTimes) -> Plan:
-    if faults := verify(network, plan, times):
-        raise RuntimeError(f"the planner made a plan that is not legal: {faults[0]}")
+    for fault in verify(network, plan, times):
+        if not fault.drivable:
+            raise RuntimeError(f"the planner made a plan that is not legal: {fault}")
+        plan.notes.append(f"{fault}. A longer search may mend that.")
     return plan

@@ -14,6 +14,7 @@ from snowcore.verify.shape import shape_faults
 from snowcore.verify.survey import Survey
 from snowcore.verify.sweeps import sweep_faults
 from snowcore.verify.timing import Clock, timing_faults
+from snowcore.verify.urgency import urgency_faults
 
 __all__ = ["Fault", "load_plan", "verify"]
 
@@ -31,7 +32,7 @@ def verify(
         return faults  # routes that are not lines on this map cannot be replayed
     replay = Replay(survey, plan)
     clock = Clock(replay, times)
-    return [
+    faults = [
         *driving_faults(replay),
         *timing_faults(replay, clock, trust_times=trust_times),
         *sweep_faults(replay),
@@ -39,3 +40,5 @@ def verify(
         *limit_faults(replay, clock),
         *figure_faults(replay),
     ]
+    # Only a legal plan, on known times, can prove that its vehicles had room for other work.
+    return faults if faults or trust_times else list(urgency_faults(replay, clock))

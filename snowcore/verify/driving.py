@@ -1,52 +1,75 @@
 """The rules of the road, and where routes begin and end."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from snowcore.common.arrays import Flags
-from snowcore.streets.turns import Turn
 from snowcore.verify.faults import Fault
 from snowcore.verify.replay import BANNED, Replay
-from snowcore.verify.survey import Survey
+from snowcore.verify.signs import barrier_against, limit_against
 
 
 def driving_faults(replay: Replay) -> Iterator[Fault]:
-    """One-way streets, turns, barred streets, the main network and depots."""
-    survey = replay.survey
-    legal = replay.network.legal[replay.arc]
-    in_main = survey.main[replay.kind, replay.arc]
+    """One-way streets, barriers, limits, turns, barred streets, the main network and depots."""
+    survey, rules = replay.survey, replay.rules
+    in_main = rules.main[replay.kind, replay.arc]
     returning, escaping = _ways_back(replay, in_main)
+    wrong_way, shut = rules.wrong_way[replay.link], rules.shut[replay.link]
     closed, avoided = survey.closed[replay.segment], survey.avoided[replay.kind, replay.segment]
-    barred = ~legal | closed | avoided
-    yield from replay.faults("one_way", ~legal, "drives {street}, against its one-way direction")
+    over_limit = np.array([each.over_limit for each in rules.access])[replay.kind, replay.link]
+    yield from replay.faults("one_way", wrong_way, "drives {street}, against its one-way direction")
     yield from replay.faults("closed", closed & ~escaping, "drives {street}, which is closed")
+    yield from replay.faults("closed", shut, partial(_shut_text, replay))
     yield from replay.faults("avoided", avoided, "drives {street}, which its type avoids")
+    yield from replay.faults("too_large", over_limit & ~escaping, partial(_limit_text, replay))
+    barred = wrong_way | shut | closed | avoided | over_limit
     outside = ~in_main & ~barred & ~returning
     yield from replay.faults("outside_main", outside, "drives {street}, outside the main network")
-
-    banned = (replay.turn == BANNED) & legal & replay.network.legal[survey.arc[replay.before]]
-    needless = (
-        ~_may_turn_round(survey)[replay.kind, survey.arc[replay.before]] & ~barred & ~escaping
-    )
-    turns_round = replay.before == replay.link ^ 1
-    yield from replay.faults("turn_ban", banned & ~turns_round, "makes a banned turn into {street}")
-    message = "turns round where it may not, into {street}"
-    yield from replay.faults("u_turn", (banned | needless) & turns_round, message)
+    yield from _turn_faults(replay, barred | escaping, escaping)
     for route in range(len(replay.plan.routes)):
         yield from (_resumed_faults if replay.position(route) else _round_trip_faults)(
             replay, route
         )
 
 
-def _may_turn_round(survey: Survey) -> Flags:
-    """By type and arc. A street counts as a dead end if a ban can leave no other way out of it."""
-    turns, may = survey.network.turns, np.zeros_like(survey.main)
-    for kind, usable in enumerate(survey.usable):
-        may[kind, turns.arc[turns.source[usable & (turns.kind == Turn.U_TURN)]]] = True
-    return may
+def _turn_faults(replay: Replay, excused: Flags, escaping: Flags) -> Iterator[Fault]:
+    rules, at = replay.rules, replay.survey.tail[replay.link]
+    turns_round = replay.before == replay.link ^ 1
+    stopped = np.array([each.stopped for each in rules.access])[replay.kind, at]
+    passes = stopped & (replay.before >= 0) & ~turns_round
+    yield from replay.faults("obstacle", passes & ~escaping, partial(_obstacle_text, replay))
+
+    right_way = ~rules.wrong_way[replay.link] & ~rules.wrong_way[replay.before]
+    banned = (replay.turn == BANNED) & right_way
+    yield from replay.faults("turn_ban", banned & ~turns_round, "makes a banned turn into {street}")
+    usable = np.array([np.append(each.usable, [True, True]) for each in rules.access])
+    needless = ~usable[replay.kind, replay.turn] & ~excused & ~passes
+    message = "turns round where it may not, into {street}"
+    yield from replay.faults("u_turn", (banned & turns_round) | needless, message)
+
+
+def _shut_text(replay: Replay, move: int) -> str:
+    tag = replay.rules.shut_by[replay.network.piece_way[replay.link[move] >> 1]]
+    return f"drives {{street}}, which is shut by {tag}"
+
+
+def _limit_text(replay: Replay, move: int) -> str:
+    network = replay.network
+    way = network.ways[network.piece_way[replay.link[move] >> 1]]
+    tag = limit_against(way.tags, network.area.vehicles[replay.kind[move]])
+    return f"drives {{street}}, but is too large for its {tag}"
+
+
+def _obstacle_text(replay: Replay, move: int) -> str:
+    network = replay.network
+    node = int(network.node_id[replay.survey.tail[replay.link[move]]])
+    tags, vehicle = network.node_tags[node], network.area.vehicles[replay.kind[move]]
+    tag = barrier_against(tags, vehicle) or limit_against(tags, vehicle)
+    return f"passes node {node}, where {tag} stops it, into {{street}}"
 
 
 def _ways_back(replay: Replay, in_main: Flags) -> tuple[Flags, Flags]:
@@ -66,14 +89,14 @@ def _ways_back(replay: Replay, in_main: Flags) -> tuple[Flags, Flags]:
 
 def _shut_in(replay: Replay, route: int) -> bool:
     """Whether no open way leads from a resumed vehicle to its main network."""
-    survey, turns, kind = replay.survey, replay.network.turns, replay.kinds[route]
+    turns, access = replay.network.turns, replay.access[replay.kinds[route]]
     _, state = replay.arrival(replay.position(route))
-    if state < 0 or survey.main_states[kind][state]:
+    if state < 0 or access.main_states[state]:
         return state < 0
-    usable, shape = survey.usable[kind], (len(turns.arc),) * 2
+    usable, shape = access.usable, (len(turns.arc),) * 2
     graph = csr_array((np.ones(usable.sum()), (turns.source[usable], turns.target[usable])), shape)
     reached = breadth_first_order(graph, state, return_predecessors=False)
-    return not survey.main_states[kind][reached].any()
+    return not access.main_states[reached].any()
 
 
 def _round_trip_faults(replay: Replay, route: int) -> Iterator[Fault]:
@@ -86,7 +109,7 @@ def _round_trip_faults(replay: Replay, route: int) -> Iterator[Fault]:
     if end != start:
         yield Fault("end", f"ends at node {end}, but started at node {start}", name)
     links = replay.link[slice(*replay.first_move[route : route + 2])]
-    may_turn = replay.network.corner[replay.network.point_of[start]]
+    may_turn = replay.rules.corner[replay.network.point_of[start]]
     if len(links) and links[0] == links[-1] ^ 1 and not may_turn:
         message = f"starts at node {start}, where it can neither turn round nor drive straight on"
         yield Fault("start", message, name)
@@ -118,4 +141,4 @@ def _restarts(replay: Replay, route: int) -> bool:
 def _at_depot(replay: Replay, route: int, node: int) -> bool:
     kind = replay.kinds[route]
     depot = replay.network.area.vehicles[kind].depot
-    return depot is None or replay.survey.snaps_to(kind, depot, replay.network.point_of[node])
+    return depot is None or replay.rules.snaps_to(kind, depot, replay.network.point_of[node])

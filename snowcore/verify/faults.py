@@ -13,6 +13,8 @@ Kind = Literal[
     "u_turn",
     "avoided",
     "closed",
+    "obstacle",
+    "too_large",
     "outside_main",
     "start",
     "end",
@@ -26,6 +28,7 @@ Kind = Literal[
     "tandem",
     "junction",
     "priority",
+    "urgency",
     "salt",
     "refill",
     "shift",
@@ -46,6 +49,11 @@ class Fault:
     message: str
     vehicle: str | None = None
     step: int | None = None
+
+    @property
+    def drivable(self) -> bool:
+        """Whether the plan can be driven as it stands, and is only a poor choice of streets."""
+        return self.kind == "urgency"
 
     def __str__(self) -> str:
         if self.vehicle is None:

@@ -34,6 +34,10 @@ def figure_faults(replay: Replay) -> Iterator[Fault]:
         if _states(summary, key) and bound > reached + SLACK_S:
             message = f"summary.lower_bound.{key} is {bound:.1f}, above the plan's {reached:.1f}"
             yield Fault("bound", message)
+    for level, bound_s in summary.lower_bound.priority_done_s.items():
+        if bound_s > (done_s := summary.priority_done_s.get(level, np.inf)) + SLACK_S:
+            message = f"is {bound_s:.1f} for priority {level}, above the plan's {done_s:.1f}"
+            yield Fault("bound", f"summary.lower_bound.priority_done_s {message}")
 
 
 def _states(part: BaseModel, key: str) -> bool:

@@ -48,7 +48,7 @@ def _salt_faults(replay: Replay) -> Iterator[Fault]:
         if refills[step]:
             used_kg[route] = 0
             sites = [*area.refills, *filter(None, [vehicle.depot])]
-            if not any(replay.survey.snaps_to(kind, site, replay.point[step]) for site in sites):
+            if not any(replay.rules.snaps_to(kind, site, replay.point[step]) for site in sites):
                 node = replay.steps[step].nodes[0]
                 yield replay.fault("refill", step, f"refills at node {node}, which has no salt")
             continue

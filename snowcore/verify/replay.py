@@ -9,6 +9,7 @@ from snowcore.common.arrays import Flags, Floats, Ints, offsets
 from snowcore.schemas.plan import Plan
 from snowcore.schemas.progress import Position, Progress
 from snowcore.streets.turns import Turn
+from snowcore.verify.access import RoadRules
 from snowcore.verify.faults import Fault, Kind
 from snowcore.verify.survey import Survey
 
@@ -20,6 +21,8 @@ class Replay:
 
     def __init__(self, survey: Survey, plan: Plan) -> None:
         self.survey, self.network, self.plan = survey, survey.network, plan
+        self.rules = RoadRules(survey)
+        self.access = self.rules.access  # by type
         self.progress = plan.resumed.progress if plan.resumed else Progress(at_s=0)
         self.kinds = np.array([survey.kind_of[each.vehicle] for each in plan.routes], np.int64)
 
@@ -44,6 +47,7 @@ class Replay:
         self.salt_kg = self.length_m * survey.salt_kg_per_m[self.segment] * self.ploughs
         self.before = np.roll(self.link, 1)  # the link driven before, or -1
         self.turn = np.full(len(self.link), NO_TURN)  # index in the network's turns
+        self.state = self.arc.copy()  # in the turn graph, which remembers a ban's earlier ways
         for route in np.flatnonzero(np.diff(self.first_move)).tolist():
             self._follow_turns(route)
 
@@ -74,11 +78,13 @@ class Replay:
         before, arc = self.before[first:last], self.arc[first:last]
         goes_on = (before >= 0) & (survey.arc[before] == arc) & (before != survey.last_link[arc])
         enters = first + np.flatnonzero(~goes_on)
-        turns, known = [], self._turns
+        turns, states, known = [], [state], self._turns
         for next_arc in self.arc[enters].tolist():
             turn, state = known.get((state, next_arc), (BANNED, next_arc))
             turns.append(turn)
+            states.append(state)
         self.turn[enters] = turns
+        self.state[first:last] = np.array(states)[np.cumsum(~goes_on)]
         mid_street = before != survey.last_link[survey.arc[before]]
         self.turn[first:last][mid_street & ~goes_on] = BANNED
         self.turn[first:last][before < 0] = NO_TURN

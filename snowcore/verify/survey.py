@@ -1,4 +1,4 @@
-"""What the map and the area file allow, looked up by the pairs of nodes that plans are made of."""
+"""The map and the area file, looked up by the pairs of nodes that plans are made of."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -7,12 +7,8 @@ from itertools import repeat
 import numpy as np
 
 from snowcore.common.arrays import Flags, Ints
-from snowcore.schemas.base import Place
-from snowcore.streets.geometry import distance_m
 from snowcore.streets.network import Network
 from snowcore.streets.select import named, selected
-
-SNAP_SLACK_M = 0.5
 
 
 class Survey:
@@ -40,12 +36,6 @@ class Survey:
         self._keys, self._links = keys[order], links[order]
 
         self.closed = named(network, self.area.closed, "closed")
-        self.usable = [network.usable_turns(vehicle, self.closed) for vehicle in self.area.vehicles]
-        self.main_states = [network.main_states(usable) for usable in self.usable]
-        self.main = np.zeros((len(self.usable), 2 * network.segments), np.bool_)  # by type and arc
-        for main, states in zip(self.main, self.main_states, strict=True):
-            main[network.turns.arc[states]] = True
-        self._reach_m: dict[tuple[int, Place], float] = {}
 
     def points(self, nodes: Iterable[int]) -> Ints:
         """The point of each node id, or -1."""
@@ -68,17 +58,6 @@ class Survey:
         """Such as `Main Street from node 11 to 12`."""
         tail, head = self.network.node_id[[self.tail[link], self.head[link]]]
         return f"{self.network.name[self.segment[link]] or 'the street'} from node {tail} to {head}"
-
-    def snaps_to(self, kind: int, place: Place, point: int) -> bool:
-        """Whether a point is no farther from a place than the nearest junction or dead end is."""
-        network = self.network
-        if (kind, place) not in self._reach_m:
-            ends = network.head[self.main[kind]]
-            ends = ends[network.degree[ends] != 2]
-            away_m = distance_m(place.lat, place.lon, network.lat[ends], network.lon[ends])
-            self._reach_m[kind, place] = away_m.min(initial=np.inf)
-        away_m = distance_m(place.lat, place.lon, network.lat[point], network.lon[point])
-        return bool(away_m <= self._reach_m[kind, place] + SNAP_SLACK_M)
 
     @cached_property
     def kind_of(self) -> dict[str, int]:

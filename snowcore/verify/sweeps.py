@@ -1,6 +1,6 @@
 """Nothing disappears: each sweep is made once, by a vehicle that may, or is listed as unserved."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,7 +17,7 @@ def sweep_faults(replay: Replay) -> Iterator[Fault]:
     """Sweeps by the wrong vehicle, too many, too few, and a wrong list of what is left."""
     survey = replay.survey
     yield from _wrong_vehicle_faults(replay)
-    able = _able(survey)
+    able = _able(survey, replay.rules.main)
     listed, entry = survey.links_along([each.nodes for each in replay.plan.unserved])
     is_listed = _either_way(np.bincount(listed[listed >= 0], minlength=len(survey.arc))) > 0
     excused = _fleet_too_small(replay, able)
@@ -47,6 +47,21 @@ def sweep_faults(replay: Replay) -> Iterator[Fault]:
     yield from _listing_faults(replay, entry[(listed < 0) | ~_either_way(left)[listed]])
 
 
+def sweeps_left(replay: Replay) -> dict[int, list[tuple[int, ...]]]:
+    """By segment: each sweep that is not made, as the arcs that would do. Middle sweeps lead."""
+    survey = replay.survey
+    left: dict[int, list[tuple[int, ...]]] = defaultdict(list)
+    for sweep, due in reversed(_due(survey).items()):
+        made = np.bincount(replay.link[replay.sweeps(sweep)], minlength=len(due))
+        made += replay.done(sweep)
+        missing = np.zeros(2 * survey.network.segments, np.int64)
+        np.maximum.at(missing, survey.arc, due - (made if sweep == "side" else _either_way(made)))
+        for arc in np.flatnonzero(missing).tolist():
+            if sweep == "side" or arc % 2 == 0:
+                left[arc >> 1] += [(arc,) if sweep == "side" else (arc, arc + 1)] * missing[arc]
+    return dict(left)
+
+
 def _due(survey: Survey) -> dict[str, Ints]:
     """By link: the sweeps of each kind. One that may go either way stands in both directions."""
     network = survey.network
@@ -63,18 +78,18 @@ def _either_way(by_link: np.ndarray) -> np.ndarray:
     return np.repeat(by_link[::2] + by_link[1::2], 2)
 
 
-def _able(survey: Survey) -> Ints:
+def _able(survey: Survey, main: Flags) -> Ints:
     """By type and arc: how many vehicles in service could plough it."""
     area = survey.area
     in_service = Counter(survey.kind_of[name] for name in area.fleet)
     pinned_kind = np.array([*(survey.kind_of[pin.vehicle] for pin in area.pins), -1])[survey.keeper]
     # A hopper cannot be refilled between two junctions.
     salt_kg = survey.salt_kg_per_m * survey.network.length_m
-    able = np.zeros(survey.main.shape, np.int64)
+    able = np.zeros(main.shape, np.int64)
     for kind, vehicle in enumerate(area.vehicles):
         may = survey.served[kind] & ~survey.excluded & np.isin(pinned_kind, (-1, kind))
         may &= salt_kg <= (vehicle.salt_kg or np.inf)
-        able[kind] = in_service[kind] * (np.repeat(may, 2) & survey.main[kind])
+        able[kind] = in_service[kind] * (np.repeat(may, 2) & main[kind])
     return able
 
 

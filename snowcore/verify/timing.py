@@ -18,7 +18,10 @@ class Clock:
         self.learned = bool(times and times.learned)
         turns = replay.network.area.turns
         given_s = np.array([0, turns.straight, turns.right, turns.left, turns.u_turn], np.float64)
-        self.turn_s = (times.turn_s if times else given_s)[replay.turn_kind]
+        self.turn_s_of = times.turn_s if times else given_s  # by `Turn`
+        self.turn_s = self.turn_s_of[replay.turn_kind]
+        self._survey, self._times = replay.survey, times
+        self._arc_s: dict[tuple[int, bool], Floats] = {}
         self.street_s = np.zeros(len(replay.link))
         for kind in np.unique(replay.kinds).tolist():
             for ploughing in (True, False):
@@ -39,6 +42,13 @@ class Clock:
         into_step_s = np.cumsum(self.turn_s + self.street_s) - earlier_s[replay.step]
         self.arrives_s = replay.start_s[replay.step] + into_step_s * pace[replay.step]
         self.leaves_s = self.arrives_s - self.street_s * pace[replay.step]
+
+    def arc_s(self, kind: int, *, ploughing: bool) -> Floats:
+        """By arc: the seconds that a vehicle type takes."""
+        if (kind, ploughing) not in self._arc_s:
+            link_s = _link_seconds(self._survey, self._times, kind, ploughing=ploughing)
+            self._arc_s[kind, ploughing] = np.bincount(self._survey.arc, link_s).astype(np.float64)
+        return self._arc_s[kind, ploughing]
 
 
 def _link_seconds(survey: Survey, times: TaskTimes | None, kind: int, *, ploughing: bool) -> Floats:
