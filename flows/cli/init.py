@@ -63,7 +63,7 @@ def init(
 ) -> None:
     """Write a town's area file, with street rules, a depot and a fleet that fit its map."""
     from snowcore.area.file import load_area, parse_area
-    from snowcore.area.starter import blank_area, starter_text
+    from snowcore.area.starter import blank_area, locality_of, starter_text
     from snowcore.flows.common.files import write_atomically
     from snowcore.streets.build import build_network
 
@@ -77,20 +77,28 @@ def init(
     text = starter_text(blank, streets, path.parent, beats)
     area = parse_area(text, path)
     write_atomically(path, text.encode())
-    _print_coverage(build_network(area, streets))
+    network = build_network(area, streets)
+    _print_coverage(network)
+    typer.echo(f"Traffic keeps {area.traffic}, {locality_of(network).side_because}.")
     typer.echo(
-        f"\nWrote {path}. Its fleet of {len(area.fleet)} and its depot are guesses: put in yours. "
-        f"Then:\n  snowcore plan {shlex.quote(str(path))} --out plan"
+        f"\nWrote {path}. Its fleet of {len(area.fleet)}, the trucks' size and the depot are "
+        f"guesses: put in yours. Then:\n  snowcore plan {shlex.quote(str(path))} --out plan"
     )
 
 
 def _check(area: "Area", home: Path | None) -> None:
+    from snowcore.area.starter import locality_of
     from snowcore.problem.build import build_problem
     from snowcore.streets.build import build_network
 
     network = build_network(area, _streets(area, home))
     build_problem(network)  # holds the depots, pins and street names against the map
     _print_coverage(network)
+    if (place := locality_of(network)).side != area.traffic and place.country:
+        typer.echo(
+            f"Traffic here keeps {place.side}, {place.side_because}, but the area is planned "
+            f'for the {area.traffic}. Set traffic = "{place.side}".'
+        )
 
 
 def _name_of(town: str) -> str:
@@ -180,6 +188,11 @@ def _print_coverage(network: "Network") -> None:
         typer.echo(
             f"{_km(cut_off_m)} km of the streets to clear have no legal way there and back on "
             "this map. A plan lists them."
+        )
+    if too_tight_m := sum(each.too_tight_m for each in covered):
+        typer.echo(
+            f"For {_km(too_tight_m)} km of those, the cause is a size limit or a lorry ban. Check "
+            "the vehicles' sizes and passes, or add a smaller type."
         )
 
 

@@ -5,15 +5,14 @@ import math
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from importlib.resources import files
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tzfpy
 
 from snowcore.area.file import area_from
+from snowcore.area.starter_place import Locality, locality
 from snowcore.area.starter_rules import PATHS, guess_beat_column, guess_rules
 from snowcore.common.arrays import Flags, Floats
 from snowcore.schemas.area import MOST_VEHICLES, PLOUGH_KMH, Area, StreetRule, VehicleType
@@ -26,6 +25,9 @@ from snowcore.streets.street_map import StreetMap
 CLEAR_IN_H = 5
 TIME_OVER_PLOUGHING = 1.15  # for driving with the blade up
 TURN_S = 10  # the mean turn at the end of a sweep
+
+# A lorry with blade and spreader. Larger is safer, but leaves more streets unserved.
+TRUCK_SIZES: dict[str, Any] = {"height_m": 3.8, "width_m": 3, "length_m": 10, "weight_t": 20}
 
 _REMARKS = {
     "priority": "1 is the most urgent",
@@ -43,17 +45,21 @@ class Coverage:
     street_m: float
     plough_m: float  # each sweep counts
     cut_off_m: float  # to be cleared, but with no legal way there and back
+    too_tight_m: float  # of that, what a vehicle of no size could reach
 
 
 def coverage(network: Network) -> list[Coverage]:
     """What each of the area's rules covers."""
     length_m = network.length_m * within_boundary(network)
     cut_off = (network.sweeps > 0) & ~_reachable(network)
+    unsized = [v.model_copy(update=dict.fromkeys(TRUCK_SIZES)) for v in network.area.vehicles]
+    area = network.area.model_copy(update={"vehicles": unsized})
+    too_tight = cut_off & _reachable(replace(network, area=area))
 
     def by_rule(metres: Floats) -> list[float]:
         return np.bincount(network.rule, metres, len(network.area.streets)).tolist()
 
-    sums = map(by_rule, (length_m, length_m * network.sweeps, length_m * cut_off))
+    sums = map(by_rule, (length_m * each for each in (1, network.sweeps, cut_off, too_tight)))
     return [Coverage(*row) for row in zip(network.area.streets, *sums, strict=False)]
 
 
@@ -72,7 +78,8 @@ def starter_text(blank: Area, streets: StreetMap, folder: Path, beats: str | Non
     if not (rules := guess_rules(rows)):
         kinds = ", ".join(sorted({row["highway"] for row in rows})[:12])
         raise InputError(f"{streets.source}: has no public roads, only highway = {kinds}")
-    truck = VehicleType(name="truck", avoids=[rule.name for rule in rules if rule.name == PATHS])
+    avoids = [rule.name for rule in rules if rule.name == PATHS]
+    truck = VehicleType(name="truck", avoids=avoids, **TRUCK_SIZES)
     network = build_network(
         blank.model_copy(update={"streets": rules, "vehicles": [truck]}), streets
     )
@@ -83,6 +90,11 @@ def starter_text(blank: Area, streets: StreetMap, folder: Path, beats: str | Non
         _local_knowledge(network),
     ]
     return "\n\n".join(parts) + "\n"
+
+
+def locality_of(network: Network) -> Locality:
+    """The time zone, country and side of the road at the map's middle."""
+    return locality(*network.origin, network.ways)
 
 
 def _main_arcs(network: Network) -> Flags:
@@ -98,15 +110,14 @@ def _reachable(network: Network) -> Flags:
 
 
 def _heading(network: Network, folder: Path, beats: str | None) -> str:
-    area = network.area
-    zone = tzfpy.get_tz(*network.origin[::-1]) or "UTC"
-    zones = files("tzdata.zoneinfo").joinpath("zone.tab").read_text("utf-8")
+    area, place = network.area, locality_of(network)
     lines = [
         "# A first guess, made from the map. docs/area-file.md explains every key.",
         _entry("name", area.name),
-        _entry("timezone", zone),
+        _entry("timezone", place.timezone),
+        _entry("traffic", place.side, f"the side that it keeps to, {place.side_because}"),
     ]
-    if re.search(rf"^US\t\S+\t{re.escape(zone)}\s", zones, re.MULTILINE):
+    if place.country == "US":
         lines.append(_entry("units", "us", "for reports and turn sheets; this file stays metric"))
     lines += _dotted_entries("map", area.map.model_dump(exclude_defaults=True), folder)
     if beats:
@@ -166,6 +177,11 @@ def _vehicle_table(network: Network, *, counted: bool) -> str:
     if avoids := network.area.vehicles[0].avoids:
         lines.append(_entry("avoids", avoids, "not even driven on"))
     lines.append(_entry("plough_kmh", PLOUGH_KMH))
+    lines.append("# A usual plough truck, laden and with its blade on. Put in your own sizes:")
+    lines.append("# routes keep off every street and bridge whose limit is lower.")
+    lines += [_entry(key, size) for key, size in TRUCK_SIZES.items()]
+    remark = "barriers that the crew can open, and lorry bans if it is exempt"
+    lines.append("# " + _entry("passes", ["gate", "hgv"], remark))
     lines.append("# " + _entry("salt_kg", 8000, "the hopper; with it, refills are planned"))
     lines.append("# " + _entry("shift_h", 12))
     return "\n".join(lines)

@@ -67,7 +67,7 @@ def test_a_town_of_side_streets_is_cleared_in_any_snowfall(tmp_path):
 def test_the_examples_work_once_uncommented(tmp_path):
     crossroads().write(tmp_path)
     text = start(tmp_path / "town.osm")
-    assert 'map.file = "town.osm"' in text and len(text.splitlines()) < 40
+    assert 'map.file = "town.osm"' in text and len(text.splitlines()) < 50
     network = network_of(re.sub(r"(?m)^# (?=\[\[|\w+ = )", "", text), tmp_path)
     problem = build_problem(network)
     assert (problem.pin >= 0).sum() == 1
