@@ -32,6 +32,7 @@ def map_data(
     return {
         "makespanS": plan.summary.makespan_s,
         "resumed": plan.resumed is not None,
+        "side": 1 if network.area.traffic == "right" else -1,
         "kinds": KINDS,
         "vehicles": [_vehicle(network, trip) for trip in trips],
         "priorities": [{"name": priority_name(p), "colour": c} for p, c in colours.items()],

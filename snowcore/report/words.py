@@ -17,6 +17,14 @@ class Finish:
     done_s: float
     deadline_s: float | None
     partly: bool  # the fleet is too small, so some streets are left
+    least_s: float  # proven for every plan of the same streets; 0 if nothing is
+
+    @property
+    def limit(self) -> str:
+        """The proven lower bound, if there is one."""
+        if self.least_s < 1:
+            return ""
+        return f"no plan can do that in less than {duration_at_least(self.least_s)}"
 
     @property
     def late(self) -> bool:
@@ -41,7 +49,8 @@ def summary_lines(plan: Plan, area: Area) -> list[str]:
         f"{plan_title(plan, area)}: {headline(plan)}",
         *map(_finish_line, finishes(plan, area)),
         *_work_lines(plan, units),
-        *evidence_lines(plan),
+        *u_turn_lines(plan),
+        *evidence_lines(plan, area),
         *replan_lines(plan, units),
         *unserved_lines(plan, units),
         *plan.notes,
@@ -89,7 +98,8 @@ def finishes(plan: Plan, area: Area) -> list[Finish]:
             deadline_s = None
         names = [rule.name for rule in rules] if priority else area.first
         partly = plan.summary.vehicles_needed is not None
-        found.append(Finish(priority, names, done_s, deadline_s, partly))
+        least_s = plan.summary.lower_bound.priority_done_s.get(priority, 0)
+        found.append(Finish(priority, names, done_s, deadline_s, partly, least_s))
     return found
 
 
@@ -97,8 +107,9 @@ def _finish_line(finish: Finish) -> str:
     rules = f" ({', '.join(finish.rules)})" if finish.rules else ""
     verb = "planned work is done" if finish.partly else "clear"
     verdict = f", {finish.verdict}" if finish.verdict else ""
+    limit = f"; {finish.limit}" if finish.limit else ""
     name = priority_name(finish.priority)
-    return f"{name}{rules}: {verb} after {duration(finish.done_s)}{verdict}."
+    return f"{name}{rules}: {verb} after {duration(finish.done_s)}{verdict}{limit}."
 
 
 def _work_lines(plan: Plan, units: Units) -> list[str]:
@@ -110,10 +121,25 @@ def _work_lines(plan: Plan, units: Units) -> list[str]:
     return [f"{ploughed} ploughed, {driven} driven with the blade up{salt}."]
 
 
-def evidence_lines(plan: Plan) -> list[str]:
-    """The proven gap, and what the times rest on."""
+def u_turn_lines(plan: Plan) -> list[str]:
+    """Nothing where both counts are 0, as they also are in a plan stored before they were kept."""
+    at_junctions, at_ends = plan.summary.u_turns_at_junctions, plan.summary.u_turns_at_dead_ends
+    if not (at_junctions or at_ends):
+        return []
+    first, second = (f"{count:,}" if count else "none" for count in (at_junctions, at_ends))
+    return [f"U-turns: {first} at junctions, {second} at dead ends, barriers and turning circles."]
+
+
+def evidence_lines(plan: Plan, area: Area) -> list[str]:
+    """The proven gaps, and what the times rest on."""
     summary = plan.summary
     lines = []
+    ranked = area.objective.priorities != "ignore" and len(summary.priority_done_s) > 1
+    if ranked and (least := summary.lower_bound.objective) and summary.objective:
+        lines.append(
+            "The objective, which weighs urgent streets most, is at most "
+            f"{percent_at_most(summary.objective / least - 1)} above the best possible."
+        )
     if bound_s := summary.lower_bound.makespan_s:
         lines.append(
             f"The finishing time is at most {percent_at_most(summary.gap)} above the best "

@@ -92,7 +92,7 @@ class Painter {
 
   // Each direction of a street is drawn on its own side, and a middle sweep between them.
   offset(pen, vehicle, move) {
-    return ["middle", "single"].includes(vehicle.kinds[move]) ? 0 : 0.7 * pen.streetWidth;
+    return ["middle", "single"].includes(vehicle.kinds[move]) ? 0 : 0.7 * pen.streetWidth * this.plan.side;
   }
 
   strokeMoves(pen, vehicle, moves, style) {
@@ -136,7 +136,7 @@ class Painter {
       const number = vehicle.sheetLines[move];
       if (vehicle.endS[move] > this.seconds) return;
       if (numbered.has(number) || this.pixels(pen, vehicle.line(move)) < 12) continue;
-      const style = { fill: "#fff", ink: INK, offset: 11 + pen.streetWidth, margin: 20 };
+      const style = { fill: "#fff", ink: INK, offset: (11 + pen.streetWidth) * this.plan.side, margin: 20 };
       if (pen.badge(vehicle.place(this.lines, move, 0.3), `${number}`, style)) numbered.add(number);
     }
   }
