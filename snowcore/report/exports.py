@@ -17,7 +17,7 @@ ROUTE_COLUMNS = (
     *("vehicle", "line", "action", "sweep", "priority", "instruction", "street", "until"),
     *("start_s", "end_s", "length_m", "junctions"),
 )
-UNSERVED_COLUMNS = ("street", "reason", "length_m")
+UNSERVED_COLUMNS = ("street", "reason", "length_m", "cause_lat", "cause_lon")
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
@@ -72,10 +72,11 @@ def route_layer(network: Network, trips: Sequence[Trip]) -> Export:
 
 def unserved_layer(network: Network, plan: Plan) -> Export:
     """A row for each street that the plan leaves."""
-    rows: list[tuple[Sequence[Any], Floats]] = [
-        ((each.street, each.reason, round(each.length_m, 1)), places(network, each.nodes))
-        for each in plan.unserved
-    ]
+    rows: list[tuple[Sequence[Any], Floats]] = []
+    for each in plan.unserved:
+        cause = (each.cause_at.lat, each.cause_at.lon) if each.cause_at else (None, None)
+        values = (each.street, each.reason, round(each.length_m, 1), *cause)
+        rows.append((values, places(network, each.nodes)))
     return Export(UNSERVED_COLUMNS, rows, network.credit)
 
 

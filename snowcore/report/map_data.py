@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from snowcore.report.causes import Cause
 from snowcore.report.changes import Changes, done_segments
 from snowcore.report.moves import STANDING
 from snowcore.report.trips import Trip
-from snowcore.report.words import priority_name, unserved_by_reason
+from snowcore.report.units import Units
+from snowcore.report.words import priority_name
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
 from snowcore.streets.select import named
@@ -22,6 +24,7 @@ def map_data(
     trips: Sequence[Trip],
     colours: Mapping[int | None, str],
     changes: Changes | None,
+    causes: Sequence[Cause],
 ) -> dict[str, Any]:
     """Streets are named by their segments, which are the lines of the base map."""
     ranks = {priority: rank for rank, priority in enumerate(colours)}
@@ -37,16 +40,23 @@ def map_data(
         "vehicles": [_vehicle(network, trip) for trip in trips],
         "priorities": [{"name": priority_name(p), "colour": c} for p, c in colours.items()],
         "priorityOf": rank_of.tolist(),
-        "unserved": [
-            {
-                "reason": reason,
-                "lines": sorted({a >> 1 for each in left for a in network.arcs_along(each.nodes)}),
-            }
-            for reason, left in unserved_by_reason(plan).items()
-        ],
+        "unserved": [_left_out(network, cause) for cause in causes],
         "closed": np.flatnonzero(named(network, network.area.closed, "closed")).tolist(),
         "doneBefore": sorted(done_segments(network, plan)),
         "changes": changes and {fate: getattr(changes, fate) for fate in fates},
+    }
+
+
+def _left_out(network: Network, cause: Cause) -> dict[str, Any]:
+    arcs = (arc for street in cause.streets for arc in network.arcs_along(street.nodes))
+    units = Units(network.area.units)
+    return {
+        "reason": cause.reason,
+        "lines": sorted({arc >> 1 for arc in arcs}),
+        "marks": [
+            {"number": m.number, "lat": m.lat, "lng": m.lon, "length": units.length(m.length_m)}
+            for m in cause.marks
+        ],
     }
 
 

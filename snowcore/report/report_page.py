@@ -1,10 +1,9 @@
 """`report.html`: the plan in words, on a map and over time, in one file."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 from snowcore.report import words
+from snowcore.report.causes import causes
 from snowcore.report.changes import changes_from
 from snowcore.report.colours import priority_colours
 from snowcore.report.map_data import map_data
@@ -12,7 +11,7 @@ from snowcore.report.over_time import ACTIVITY_COLOURS, cleared_chart, search_ch
 from snowcore.report.page import base_map, render
 from snowcore.report.trips import Trip
 from snowcore.report.units import Units
-from snowcore.schemas.plan import Plan, Unserved
+from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
 
 
@@ -29,6 +28,7 @@ def report_page(
     colours = priority_colours(network.area, (s.priority for s in steps if s.action == "plough"))
     actions = {step.action for step in steps}
     changes = changes_from(network, previous, plan) if previous else None
+    left_out = causes(plan)
     return render(
         "report.html",
         title=words.plan_title(plan, network.area),
@@ -40,7 +40,7 @@ def report_page(
         evidence=words.evidence_lines(plan, network.area),
         replan=words.replan_lines(plan, units),
         unserved_lines=words.unserved_lines(plan, units),
-        unserved=[_left_out(*group) for group in words.unserved_by_reason(plan).items()],
+        unserved=left_out,
         colours=colours,
         activities={a: colour for a, colour in ACTIVITY_COLOURS.items() if a in actions},
         trips=[(trip, timeline_bar(trip, plan.summary.makespan_s, colours)) for trip in trips],
@@ -53,17 +53,5 @@ def report_page(
         changed=changes.sentence(network) if changes else "",
         map_changes=list(map_changes),
         streets=base_map(network),
-        data=map_data(network, plan, trips, colours, changes),
+        data=map_data(network, plan, trips, colours, changes, left_out),
     )
-
-
-def _left_out(reason: str, streets: list[Unserved]) -> dict[str, Any]:
-    """One reason, and its streets by name, the longest first."""
-    lengths_m: dict[str, float] = defaultdict(float)
-    for street in streets:
-        lengths_m[street.street or "Unnamed streets"] += street.length_m
-    return {
-        "reason": reason,
-        "length_m": sum(lengths_m.values()),
-        "streets": sorted(lengths_m.items(), key=lambda street: -street[1]),
-    }

@@ -7,6 +7,8 @@ from snowcore.report.units import Units, counted, duration, duration_at_least, p
 from snowcore.schemas.area import Area
 from snowcore.schemas.plan import Plan, Unserved
 
+MOST_REASONS = 5  # a city has hundreds, one for each barrier, which would bury the summary
+
 
 @dataclass(frozen=True)
 class Finish:
@@ -182,10 +184,15 @@ def unserved_by_reason(plan: Plan) -> dict[str, list[Unserved]]:
 
 def unserved_lines(plan: Plan, units: Units) -> list[str]:
     """What is not served and why. The plan's notes tell how many vehicles would do."""
-    lines = [
-        f"Not served, {units.length(sum(street.length_m for street in streets))}: {reason}."
+    lengths_m = [
+        (reason, sum(street.length_m for street in streets))
         for reason, streets in unserved_by_reason(plan).items()
     ]
+    if len(lengths_m) > MOST_REASONS:
+        rest = lengths_m[MOST_REASONS - 1 :]
+        others = f"{len(rest):,} other reasons, which the report lists"
+        lengths_m[MOST_REASONS - 1 :] = [(others, sum(length_m for _, length_m in rest))]
+    lines = [f"Not served, {units.length(length_m)}: {reason}." for reason, length_m in lengths_m]
     if not lines and plan.summary.total_s:
         return ["Every street that is due is served."]
     return lines

@@ -6,7 +6,7 @@ from snowcore.report import write_outputs
 from snowcore.report.colours import COLOURS, PRIORITY_COLOURS
 from snowcore.report.fleet_sizes import FleetSizes
 from snowcore.report.overlay import Tracing, overlay_page
-from snowcore.schemas.plan import Milestone, Resumed, RouteChange, SearchRecord
+from snowcore.schemas.plan import Milestone, Point, Resumed, RouteChange, SearchRecord
 from snowcore.schemas.progress import DoneSweep, Progress
 from tests.report.plans import FORMULA, HOLM, MARKUP, plan_of, route, village, village_plan
 from tests.towns import lat_lon
@@ -96,6 +96,30 @@ def test_one_vehicle_shows_its_ploughing_apart_from_its_driving(visit, report):
     page.click("#unserved button")
     assert page.input_value("#vehicle") == ""
     assert RED in colours_near(page, ISLAND)
+
+
+def test_the_map_marks_where_a_cause_stands(visit, tmp_path):
+    plan, gate = village_plan(), (100, 100)
+    lat, lon = lat_lon(*gate)
+    plan.unserved[0].reason, plan.unserved[0].cause_at = MARKUP, Point(lat=lat, lon=lon)
+    page = visit(write_outputs(village(), plan, tmp_path))
+    assert page.locator("#unserved .mark").all_inner_texts() == ["1"]
+    page.click("#unserved button")  # the view must take in the cause, far from its street
+    assert RED in colours_near(page, gate)
+    said = [f"Cause 1, at {lat:.5f}, {lon:.5f}", f"200 m not served: {MARKUP}"]
+    assert tooltip_at(page, gate) == said
+    assert f"200.0,{lat},{lon}," in (tmp_path / "unserved.csv").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("traffic", "east_m"), [("right", 1), ("left", -1)])
+def test_each_direction_is_drawn_on_its_own_side(visit, tmp_path, traffic, east_m):
+    """The truck ploughs north from 2 to 4. At the closest zoom a metre is seven pixels."""
+    plan = plan_of(route(("side", [2, 4], 60)))
+    page = visit(write_outputs(village(traffic=traffic), plan, tmp_path))
+    page.select_option("#vehicle", "0")
+    page.evaluate("(at) => { streetMap.map.setView(at, 19, {animate: false}) }", lat_lon(400, 30))
+    assert BLUE in colours_near(page, (400 + 1.8 * east_m, 30))
+    assert BLUE not in colours_near(page, (400 - 1.8 * east_m, 30))
 
 
 def test_the_slider_and_the_play_button_move_through_time(visit, report):

@@ -2,7 +2,7 @@ import pytest
 
 from snowcore.report import summary_lines
 from snowcore.report.units import Units, duration, ordinal, percent_at_most
-from snowcore.schemas.plan import Resumed, RouteChange
+from snowcore.schemas.plan import Resumed, RouteChange, Unserved
 from snowcore.schemas.progress import Progress
 from tests.report.plans import village, village_plan
 from tests.towns import rule
@@ -18,6 +18,31 @@ def test_the_summary_rounds_the_gap_up_and_the_bound_down():
         "no plan with this fleet can take less than 57 min.",
         "Not served, 200 m: an island.",
         "A note.",
+    ]
+
+
+def test_each_priority_and_the_objective_have_their_proven_limits():
+    plan = village_plan()
+    plan.summary.objective, plan.summary.lower_bound.objective = 1100, 1000
+    plan.summary.lower_bound.priority_done_s = {1: 2219}
+    lines = summary_lines(plan, village().area)
+    assert lines[1].endswith("clear after 40 min; no plan can do that in less than 36 min.")
+    assert lines[2] == "Priority 2 (local): clear after 40 min."
+    assert lines[4].startswith("The objective") and "at most 10 % above" in lines[4]
+
+
+def test_u_turns_at_junctions_are_counted_apart():
+    plan = village_plan()
+    plan.summary.u_turns_at_dead_ends = 12
+    assert summary_lines(plan, village().area)[4].startswith("U-turns: none at junctions, 12 at")
+
+
+def test_many_reasons_do_not_bury_the_summary():
+    plan = village_plan()
+    plan.unserved = [Unserved(nodes=[5, 6], reason=f"gate {n}", length_m=n) for n in range(1, 8)]
+    assert summary_lines(plan, village().area)[-5:] == [
+        *(f"Not served, {n} m: gate {n}." for n in (7, 6, 5, 4)),
+        "Not served, 6 m: 3 other reasons, which the report lists.",
     ]
 
 

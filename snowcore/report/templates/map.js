@@ -16,6 +16,7 @@ class StreetMap {
     this.paint = () => {}; // draws over the grey streets, given a Pen
     this.isCovered = () => false; // whether `paint` hides a street anyway
     this.describe = () => []; // further lines of a street's tooltip
+    this.describeSpot = () => null; // a tooltip in place of a street's, given a place and a reach
 
     this.map = L.map("map", { zoomSnap: 0.1, maxZoom: 19, scrollWheelZoom: false });
     this.credit = element("span", streets.credit).innerHTML;
@@ -107,13 +108,18 @@ class StreetMap {
     }
   }
 
+  describeStreet(place, reach) {
+    const line = this.lines.nearest(place, reach);
+    return line < 0 ? null : [this.name(line) || "Unnamed street", ...this.describe(line)];
+  }
+
   hover(latlng) {
-    const line = this.lines.nearest(this.map.project(latlng, 0), 14 / 2 ** this.map.getZoom());
+    const place = this.map.project(latlng, 0), reach = 14 / 2 ** this.map.getZoom();
+    const said = this.describeSpot(place, reach) ?? this.describeStreet(place, reach);
     this.tooltip.close();
-    if (line < 0) return;
+    if (!said) return;
     const content = element("div");
-    content.append(element("b", this.name(line) || "Unnamed street"));
-    content.append(...this.describe(line).map((text) => element("div", text)));
+    content.append(...said.map((text, n) => element(n ? "div" : "b", text)));
     const share = this.map.latLngToContainerPoint(latlng).unscaleBy(this.map.getSize());
     const side = share.x < 0.5 ? "right" : "left";
     const direction = share.y < 0.3 ? "bottom" : "top";

@@ -44,7 +44,7 @@ class Painter {
     return TIME_COLOURS[Math.min(Math.floor((bands * endS) / (this.plan.endS || 1)), bands - 1)];
   }
 
-  // Rows of a name, a colour, and whether the line is dashed.
+  // Rows of a name, a colour, and perhaps a style: "dashed" or "dot".
   legend() {
     const { plan, vehicle } = this, bandS = plan.endS / TIME_COLOURS.length;
     const shown = vehicle ? [vehicle] : plan.vehicles;
@@ -54,10 +54,11 @@ class Painter {
       time: TIME_COLOURS.map((colour, band) => [`by ${clock((band + 1) * bandS)}`, colour]),
       change: Object.keys(FATES).filter((f) => plan.changes?.[f].length).map((f) => FATES[f]),
     }[this.colourBy];
-    if (vehicle) return [...rows, ["Driving, blade up", DRIVE_GREY, true]];
+    if (vehicle) return [...rows, ["Driving, blade up", DRIVE_GREY, "dashed"]];
     if (plan.doneBefore.size) rows.push(["Ploughed before the re-plan", DONE_BEFORE]);
-    if (plan.reasonOf.size) rows.push(["Not served", ALARM, true]);
-    if (plan.closed.size) rows.push(["Closed", INK, true]);
+    if (plan.reasonOf.size) rows.push(["Not served", ALARM, "dashed"]);
+    if (plan.marks.length) rows.push(["Its cause, numbered as in the list below", ALARM, "dot"]);
+    if (plan.closed.size) rows.push(["Closed", INK, "dashed"]);
     return [...rows, [this.playing ? "Not clear yet, or not due" : "Not due", STREET_GREY]];
   }
 
@@ -70,6 +71,7 @@ class Painter {
       this.markVehicle(pen, vehicle, vehicle.placeAt(this.lines, this.seconds), vehicles.length);
     }
     if (this.vehicle) this.markOrder(pen, this.vehicle);
+    else this.markCauses(pen);
   }
 
   paintFleet(pen) {
@@ -139,6 +141,13 @@ class Painter {
       const style = { fill: "#fff", ink: INK, offset: (11 + pen.streetWidth) * this.plan.side, margin: 20 };
       if (pen.badge(vehicle.place(this.lines, move, 0.3), `${number}`, style)) numbered.add(number);
     }
+  }
+
+  // Where numbers would overlap, the cause that cuts off the most keeps its own.
+  markCauses(pen) {
+    const marks = this.plan.marks;
+    pen.specks({ x: marks.map(({ x }) => x), y: marks.map(({ y }) => y) }, ALARM, 5);
+    for (const mark of marks) pen.badge(mark, `${mark.number}`, { fill: ALARM, ink: "#fff" });
   }
 
   markStops(pen, vehicles) {

@@ -72,8 +72,7 @@ class Pen {
     }
   }
 
-  specks({ x, y }, colour) {
-    const size = this.zoom > 15 ? 4 : 2;
+  specks({ x, y }, colour, size = this.zoom > 15 ? 4 : 2) {
     this.context.fillStyle = colour;
     for (let n = 0; n < x.length; n++) {
       if (x[n] < this.left || x[n] > this.right || y[n] < this.top || y[n] > this.bottom) continue;

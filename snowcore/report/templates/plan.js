@@ -68,6 +68,18 @@ class Plan {
     this.reasonOf = new Map(
       data.unserved.flatMap(({ reason, lines }) => lines.map((line) => [line, reason])),
     );
+    this.marks = data.unserved.flatMap(({ reason, marks }) =>
+      marks.map((mark) => ({ ...mark, reason, ...CRS.latLngToPoint(mark, 0) })),
+    );
+  }
+
+  // The tooltip of the nearest cause within reach, if there is one.
+  describeCause(place, reach) {
+    const near = this.marks.filter((mark) => place.distanceTo(mark) < reach);
+    const [mark] = near.sort((a, b) => place.distanceTo(a) - place.distanceTo(b));
+    if (!mark) return null;
+    const where = `${mark.lat.toFixed(5)}, ${mark.lng.toFixed(5)}`;
+    return [`Cause ${mark.number}, at ${where}`, `${mark.length} not served: ${mark.reason}`];
   }
 
   // The lines of a street's tooltip.

@@ -11,11 +11,12 @@ let playback = 0;
 streetMap.paint = (pen) => painter.paint(pen);
 streetMap.isCovered = (line) => painter.isCovered(line);
 streetMap.describe = (line) => plan.describe(line);
+streetMap.describeSpot = (place, reach) => (painter.vehicle ? null : plan.describeCause(place, reach));
 
-function legendEntry([name, colour, dashed]) {
+function legendEntry([name, colour, style]) {
   const swatch = element("i"), entry = element("span", name);
   swatch.style.color = colour;
-  swatch.classList.toggle("dashed", Boolean(dashed));
+  if (style) swatch.classList.add(style);
   entry.prepend(swatch);
   return entry;
 }
@@ -57,8 +58,9 @@ function followVehicle() {
   if (!map.getBounds().contains(toLatLng(x, y))) map.panTo(toLatLng(x, y), { animate: false });
 }
 
-function frameLines(some) {
-  streetMap.show(streetMap.lines.bounds(some.length ? some : undefined));
+function frameLines(some, places = []) {
+  const bounds = streetMap.lines.bounds(some.length ? some : undefined);
+  streetMap.show(places.reduce((wider, { lat, lng }) => wider.extend([lat, lng]), bounds));
 }
 
 function pickVehicle(value) {
@@ -89,7 +91,7 @@ function play() {
 
 function showOnMap({ vehicle = "", unserved }) {
   pickVehicle(vehicle);
-  if (unserved) frameLines(plan.unserved[unserved].lines);
+  if (unserved) frameLines(plan.unserved[unserved].lines, plan.unserved[unserved].marks);
   byId("routes").scrollIntoView();
 }
 
