@@ -32,7 +32,8 @@ class Snapshot:
         saved = json.loads(self.text)
         boundary = shapely.from_wkt(saved["boundary"])
         streets = overpass_map(saved, f"the map of {self.taken_at:%Y-%m-%d %H:%M} UTC")
-        return replace(streets, boundary=boundary, credit=saved["credit"])
+        extent = tuple(saved["extent"]) if "extent" in saved else None
+        return replace(streets, boundary=boundary, credit=saved["credit"], extent=extent)
 
 
 class Snapshots:
@@ -80,6 +81,7 @@ def as_text(streets: StreetMap) -> bytes:
     elements += [_relation(number, ban) for number, ban in enumerate(streets.restrictions, 1)]
     boundary = shapely.to_wkt(streets.boundary, rounding_precision=-1)
     saved = {"credit": streets.credit, "boundary": boundary, "elements": elements}
+    saved |= {"extent": streets.extent} if streets.extent else {}
     return json.dumps(saved, separators=(",", ":")).encode()
 
 

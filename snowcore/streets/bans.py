@@ -5,8 +5,7 @@ from itertools import pairwise
 
 from snowcore.streets.pieces import Pieces
 from snowcore.streets.street_map import Restriction
-
-Run = tuple[int, ...]
+from snowcore.streets.turns import Run
 
 
 def banned_runs(pieces: Pieces, restrictions: Sequence[Restriction]) -> list[Run]:

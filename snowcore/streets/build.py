@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,13 +10,15 @@ import numpy as np
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
-from snowcore.streets.bans import Run, banned_runs
+from snowcore.streets.bans import banned_runs
+from snowcore.streets.carriageways import doubling_back
+from snowcore.streets.edges import cut_ends
 from snowcore.streets.geometry import distance_m, flatten, heading, spatial_order
 from snowcore.streets.network import Network
 from snowcore.streets.pieces import Pieces, cut_into_pieces, street_name
 from snowcore.streets.rules import speed_limit_kmh
 from snowcore.streets.street_map import StreetMap
-from snowcore.streets.turns import TurnGraph, plain_turns, turn_kinds, without_bans
+from snowcore.streets.turns import Run, TurnGraph, plain_turns, turn_kinds, without_bans
 
 MOST_SEGMENTS = 250_000
 
@@ -45,7 +48,7 @@ def build_network(area: Area, streets: StreetMap, snow_cm: float | None = None) 
     tips = path[np.column_stack([first, first + 1, last - 1, last])]
     tips = np.stack([tips, tips[:, ::-1]], axis=1).reshape(-1, 4)
     plain = _plain_turn_graph(tips, sides >= 0, lat, lon, degree, corner)
-    return Network(
+    network = Network(
         area=area,
         snow_cm=snow_cm,
         ways=pieces.ways,
@@ -57,6 +60,7 @@ def build_network(area: Area, streets: StreetMap, snow_cm: float | None = None) 
         lon=lon,
         degree=degree,
         corner=corner,
+        map_edge=np.isin(list(point_of), cut_ends(streets, pieces, area.map.margin_m)),
         path_at=path_at,
         path=path,
         piece_m=piece_m,
@@ -70,8 +74,14 @@ def build_network(area: Area, streets: StreetMap, snow_cm: float | None = None) 
         head=tips[:, 3].copy(),
         legal=sides >= 0,
         sides=np.maximum(sides, 0),
-        turns=without_bans(plain, _as_arcs(bans, lines)),
+        turns=plain,
+        doubles_back=np.zeros(len(plain.source), np.bool_),
+        doubling_runs=frozenset(),
     )
+    runs = doubling_back(network)
+    barred = runs if area.turns.u_turn_at == "dead_ends" else ()
+    turns, doubles_back = without_bans(plain, _as_arcs(bans, lines), barred)
+    return replace(network, turns=turns, doubles_back=doubles_back, doubling_runs=runs)
 
 
 def _require_a_match(area: Area, streets: StreetMap, pieces: Pieces) -> None:

@@ -11,9 +11,11 @@ from shapely import Geometry
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.schemas.area import Area, VehicleType
 from snowcore.streets.clearance import node_obstacle, way_obstacle
+from snowcore.streets.dead_ends import needed_turns
 from snowcore.streets.geometry import flatten
+from snowcore.streets.rules import TURNING_PLACES
 from snowcore.streets.street_map import Way
-from snowcore.streets.turns import Turn, TurnGraph
+from snowcore.streets.turns import Run, Turn, TurnGraph
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Network:
     lon: Floats
     degree: Ints  # neighbours in the network
     corner: Flags  # a vehicle may turn round here
+    map_edge: Flags  # the street ends here only because the map does
 
     # The points of segment `s` are `path[path_at[s]:path_at[s + 1]]`. The `piece_` arrays run
     # beside `path` and describe the piece to the next point; a segment's last entry has length 0.
@@ -59,6 +62,8 @@ class Network:
     sides: Ints  # side sweeps due
 
     turns: TurnGraph
+    doubling_runs: frozenset[Run]  # arcs that lead from one carriageway back along the other
+    doubles_back: Flags  # by turn: it completes such a run; known only under `dead_ends`
 
     @property
     def segments(self) -> int:
@@ -96,6 +101,12 @@ class Network:
         """The arc that holds each ordered pair of neighbouring node ids, legal or not."""
         arcs = range(2 * self.segments)
         return {pair: arc for arc in arcs for pair in pairwise(self.nodes(arc))}
+
+    @cached_property
+    def turning_circle(self) -> Flags:
+        """By point: whether it is built for turning round."""
+        built = [n for n, tags in self.node_tags.items() if tags.get("highway") in TURNING_PLACES]
+        return np.isin(self.node_id, built)
 
     def points(self, arc: int) -> Ints:
         """An arc's points, in driving order."""
@@ -136,18 +147,18 @@ class Network:
         inside[self.path_at[:-1]] = inside[self.path_at[1:] - 1] = False
         return np.logical_or.reduceat(by_way[self.piece_way] | inside, self.path_at[:-1])
 
-    def usable_turns(self, vehicle: VehicleType, closed: Flags | None = None) -> Flags:
-        """The turns open to a vehicle type, by turn; `closed` is by segment."""
+    def legal_turns(self, vehicle: VehicleType, closed: Flags | None = None) -> Flags:
+        """The turns that a vehicle type can make, whatever `u_turn_at` says."""
         barred = np.isin(self.by_rule("name", ""), vehicle.avoids) | self.keeps_off(vehicle)
         if closed is not None:
             barred |= closed
-        turns = self.turns
-        turns_round, into = turns.kind == Turn.U_TURN, turns.arc[turns.target]
-        usable = ~barred[into >> 1] & (turns_round | ~self.stops(vehicle)[self.tail[into]])
-        if self.area.turns.u_turn_at == "dead_ends":
-            ways_on = np.bincount(turns.source[usable & ~turns_round], minlength=len(turns.arc))
-            usable &= ~turns_round | (ways_on[turns.source] == 0)
-        return usable
+        turns_round, into = self.turns.kind == Turn.U_TURN, self.turns.arc[self.turns.target]
+        return ~barred[into >> 1] & (turns_round | ~self.stops(vehicle)[self.tail[into]])
+
+    def usable_turns(self, vehicle: VehicleType, closed: Flags | None = None) -> Flags:
+        """The turns open to a vehicle type, by turn; `closed` is by segment."""
+        legal = self.legal_turns(vehicle, closed)
+        return self._kept_to_dead_ends(legal) if self.area.turns.u_turn_at == "dead_ends" else legal
 
     def main_states(self, usable: Flags) -> Flags:
         """The main network for these turns, by state."""
@@ -155,3 +166,22 @@ class Network:
         lowest_way = np.minimum.reduceat(self.piece_way, self.path_at[:-1])
         seniority = 2 * np.repeat(lowest_way, 2) + np.arange(2 * self.segments) % 2
         return self.turns.main_states(usable, np.repeat(self.length_m, 2), seniority)
+
+    def _kept_to_dead_ends(self, legal: Flags) -> Flags:
+        """Without the U-turns that have an alternative. No sweep and no junction is lost by it."""
+        turns, main = self.turns, self.main_states(legal)
+        inside = legal & main[turns.source] & main[turns.target]
+        in_place, head = turns.kind == Turn.U_TURN, self.head[turns.arc]
+        ways_on = np.bincount(turns.source[inside & ~in_place], minlength=len(main))
+        shunned = (in_place & (ways_on[turns.source] > 0)) | self.doubles_back
+        shunned &= ~self.turning_circle[head[turns.source]]
+        arc, segment = turns.arc, turns.arc >> 1
+        goals = [
+            np.where(main & (self.sides[arc] > 0), arc, -1),
+            np.where(main & (self.free[segment] > 0), segment, -1),
+            np.where(main, head, -1),
+        ]
+        kept = needed_turns(turns, inside, shunned, self.length_m[segment], goals)
+        main = self.main_states(kept)
+        # A vehicle that finds itself outside may make any legal turn to get back.
+        return np.where(main[turns.source], kept & main[turns.target], legal)

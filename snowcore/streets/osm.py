@@ -82,7 +82,17 @@ def _read(file: Any, source: str) -> StreetMap:
         if item.id in wanted and isinstance(item, osmium.osm.Node) and item.location.valid():
             nodes[item.id] = (item.lat, item.lon)
     node_tags = {node: tags for node, tags in node_tags.items() if node in nodes}
-    return _with_streets(StreetMap(source, nodes, ways, restrictions, node_tags=node_tags))
+    return _with_streets(
+        StreetMap(source, nodes, ways, restrictions, node_tags=node_tags, extent=_extent(file))
+    )
+
+
+def _extent(file: Any) -> tuple[float, float, float, float] | None:
+    with osmium.io.Reader(file, osmium.osm.NOTHING) as reader:
+        box = reader.header().box()
+    if not box.valid():
+        return None
+    return box.bottom_left.lon, box.bottom_left.lat, box.top_right.lon, box.top_right.lat
 
 
 def overpass_map(reply: Mapping[str, Any], source: str) -> StreetMap:

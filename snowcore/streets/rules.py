@@ -9,11 +9,11 @@ from typing import NamedTuple
 from snowcore.schemas.area import StreetRule
 from snowcore.streets.clearance import MOTOR_KEYS, OBSTACLE_KEYS, SHUT, Tags, first_of
 
-_LINKED = ("motorway", "trunk", "primary", "secondary", "tertiary")
+THROUGH_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary")
 PUBLIC_ROADS = frozenset(
     [
-        *_LINKED,
-        *(f"{road}_link" for road in _LINKED),
+        *THROUGH_ROADS,
+        *(f"{road}_link" for road in THROUGH_ROADS),
         "unclassified",
         "residential",
         "living_street",
@@ -113,14 +113,18 @@ def open_directions(tags: Tags) -> tuple[bool, bool]:
     """Whether a way may be driven along its nodes, and against them."""
     one_way = first_of(tags, ("oneway:motor_vehicle", "oneway"))
     if one_way is None:
-        circles = tags.get("junction") in ("roundabout", "circular")
-        one_way = "yes" if circles or tags.get("highway") == "motorway" else "no"
+        one_way = "yes" if is_roundabout(tags) or tags.get("highway") == "motorway" else "no"
     ahead = first_of(tags, ("motor_vehicle:forward", "vehicle:forward", "access:forward"))
     back = first_of(tags, ("motor_vehicle:backward", "vehicle:backward", "access:backward"))
     return (
         one_way not in ("-1", "reverse") and ahead not in SHUT,
         one_way not in ("yes", "true", "1") and back not in SHUT,
     )
+
+
+def is_roundabout(tags: Tags) -> bool:
+    """Whether a way is part of one."""
+    return tags.get("junction") in ("roundabout", "circular")
 
 
 def matters_to_drivers(node_tags: Tags) -> bool:

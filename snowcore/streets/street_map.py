@@ -31,6 +31,7 @@ class StreetMap:
 
     Streets outside `boundary`, a shape in longitude and latitude, are only driven.
     `node_tags` has the nodes that matter to a driver: barriers, limits and places to turn round.
+    `extent` is the box that the map was cut to, if it says so: west, south, east and north.
     """
 
     source: str
@@ -40,3 +41,4 @@ class StreetMap:
     boundary: Geometry | None = None
     credit: str = "© OpenStreetMap contributors"
     node_tags: dict[int, dict[str, str]] = field(default_factory=dict)
+    extent: tuple[float, float, float, float] | None = None

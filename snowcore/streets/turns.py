@@ -1,7 +1,7 @@
 """The turn graph: its nodes are directed segments, and its links are the legal turns."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -12,6 +12,8 @@ from scipy.sparse.csgraph import connected_components
 from snowcore.common.arrays import Flags, Floats, Ints, offsets
 
 STRAIGHT_WITHIN_DEGREES = 45
+
+Run = tuple[int, ...]  # nodes or arcs, in driving order
 
 
 class Turn(IntEnum):
@@ -42,6 +44,12 @@ class TurnGraph:
         """The turns from state `s` are `first_turn[s]` up to `first_turn[s + 1]`."""
         return offsets(self.source, len(self.arc))
 
+    def graph(self, usable: Flags, weights: Floats | None = None) -> csr_array:
+        """The usable turns as a sparse graph of the states; `weights` is by turn."""
+        data = np.ones(usable.sum()) if weights is None else weights[usable]
+        links = (self.source[usable], self.target[usable])
+        return csr_array((data, links), shape=(len(self.arc),) * 2)
+
     def main_states(self, usable: Flags, length_m: Floats, seniority: Ints) -> Flags:
         """The longest part in which the usable turns lead from every state to every other.
 
@@ -49,8 +57,7 @@ class TurnGraph:
         """
         count = len(self.arc)
         source, target = self.source[usable], self.target[usable]
-        graph = csr_array((np.ones(len(source)), (source, target)), shape=(count, count))
-        _, part = connected_components(graph, connection="strong")
+        _, part = connected_components(self.graph(usable), connection="strong")
         on_cycle = np.zeros(count, np.bool_)
         on_cycle[source[part[source] == part[target]]] = True
         size = np.bincount(part, length_m[self.arc] * on_cycle).round(3)
@@ -78,12 +85,17 @@ def turn_kinds(change_degrees: Floats, at_junction: Flags, turns_round: Flags) -
     ).astype(np.int64)
 
 
-def without_bans(plain: TurnGraph, bans: Sequence[tuple[int, ...]]) -> TurnGraph:
-    """Remove banned runs of arcs, copying the arcs of each longer run to remember its start."""
-    banned = set(bans)
-    openings = sorted({ban[:size] for ban in bans for size in range(2, len(ban))})
+def without_bans(
+    plain: TurnGraph, bans: Collection[Run], marked: Collection[Run]
+) -> tuple[TurnGraph, Flags]:
+    """Remove banned runs of arcs, copying the arcs of each longer run to remember its start.
+
+    Marked runs are remembered likewise. The flags tell which turns complete one.
+    """
+    banned, marked = set(bans), set(marked)
+    openings = sorted({run[:size] for run in banned | marked for size in range(2, len(run))})
     copies = {run: len(plain.arc) + number for number, run in enumerate(openings)}
-    watched = sorted({ban[0] for ban in bans})
+    watched = sorted({run[0] for run in banned | marked})
     exits = defaultdict(list)
     touched = np.isin(plain.source, [*watched, *(run[-1] for run in openings)])
     for turn in np.flatnonzero(touched):
@@ -95,11 +107,12 @@ def without_bans(plain: TurnGraph, bans: Sequence[tuple[int, ...]]) -> TurnGraph
             endings = [(*run[start:], arc) for start in range(len(run))]
             if banned.isdisjoint(endings):
                 target = next((copies[ending] for ending in endings if ending in copies), arc)
-                added.append((state, target, kind))
-    kept = np.column_stack([plain.source, plain.target, plain.kind])[
-        ~np.isin(plain.source, watched)
-    ]
-    turns = np.concatenate([kept, np.array(added, np.int64).reshape(-1, 3)])
-    turns = turns[np.argsort(turns[:, 0], kind="stable")]
+                added.append((state, target, kind, not marked.isdisjoint(endings)))
+    kept = np.column_stack([plain.source, plain.target, plain.kind, np.zeros_like(plain.kind)])
+    kept = kept[~np.isin(plain.source, watched)]
+    turns = np.concatenate([kept, np.array(added, np.int64).reshape(-1, 4)])
+    source, target, kind, completes = np.ascontiguousarray(
+        turns[np.argsort(turns[:, 0], kind="stable")].T
+    )
     arcs = np.concatenate([plain.arc, np.array([run[-1] for run in openings], np.int64)])
-    return TurnGraph(arcs, *np.ascontiguousarray(turns.T))
+    return TurnGraph(arcs, source, target, kind), completes > 0

@@ -8,6 +8,7 @@ from snowcore.problem.problem import Problem
 from snowcore.problem.times import TaskTimes
 from snowcore.schemas.plan import LowerBound, Summary
 from snowcore.streets.network import Network
+from snowcore.streets.turning import count_u_turns
 from snowcore.timetable.events import Timetable
 
 
@@ -50,6 +51,9 @@ def summary(
     plough_km = network.length_m[segments].sum() / 1000
     priority = priorities(network)[segments]
     measured_s = passes["pass_s"] @ times.measured[passes["arc"]]
+    at_junctions, at_dead_ends = count_u_turns(
+        network, [(v.kind, timetable.of(n)["arc"]) for n, v in enumerate(problem.vehicles)]
+    )
     return Summary(
         makespan_s=round(makespan_s, 2),
         total_s=round(timetable.times_s.sum(), 2),
@@ -64,6 +68,8 @@ def summary(
             level: round(sweeps["end_s"][priority == level].max(), 2)
             for level in np.unique(priority).tolist()
         },
+        u_turns_at_junctions=at_junctions,
+        u_turns_at_dead_ends=at_dead_ends,
         spread_m=round(spread_m(problem, timetable).sum() / max(len(sweeps), 1), 1),
         overlap=round(_overlap(problem, timetable), 4),
         measured_share=round(measured_s / max(passes["pass_s"].sum(), 1e-9), 4),

@@ -1,6 +1,6 @@
 """Where each vehicle type may drive and turn round, and its main network, read from the tags.
 
-Only the map's turn bans are taken from the network's turn graph.
+Only the map's turn bans, and which U-turns `dead_ends` leaves, are taken from the network.
 """
 
 from dataclasses import dataclass
@@ -110,8 +110,7 @@ class RoadRules:
         turns_round, at = into == before ^ 1, network.head[before]
         usable = ~barred[into] & np.where(turns_round, self.corner[at], ~stopped[at])
         if survey.area.turns.u_turn_at == "dead_ends":
-            ways_on = np.bincount(turns.source[usable & ~turns_round], minlength=len(turns.arc))
-            usable &= ~turns_round | (ways_on[turns.source] == 0)
+            usable &= network.usable_turns(survey.area.vehicles[kind], survey.closed)
         states = self._main_states(usable)
         main = np.bincount(turns.arc[states], minlength=len(barred)) > 0
         return Access(over_limit, stopped, usable, states, main)
