@@ -48,7 +48,7 @@ def solve(
         typer.Option(
             case_sensitive=False,
             help="exact is for tiny files. The others are Holmberg's, for one undirected tour: "
-            "best runs all four heuristics, and auto the one that suits the file.",
+            "best runs all four heuristics, and auto ce0 and the one that suits the file.",
         ),
     ] = Method.ENGINE,
     start: StartOption = "auto",

@@ -4,25 +4,31 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from snowcore.common.arrays import Flags, Ints
-from snowcore.postman.graph import Graph, spanning_tree
+from snowcore.postman.graph import PostmanGraph, spanning_tree
+
+# Read off the paper's tables. Looser limits pick ECE more often, which loses badly where it loses.
+_FEW_REQUIRED = 0.35  # of the links
+_SMALL_PART = 3.25  # required links in the mean part
+_CLOSE_PARTS = 2.25  # the least gap between parts, in cheapest links
+_MOSTLY_ODD = 0.9  # of the parts have an odd vertex; with fewer, CE2 differs little from CE1
 
 
-def chinese(graph: Graph) -> Ints:
+def chinese(graph: PostmanGraph) -> Ints:
     """Optimal where the required links are connected, and a lower bound elsewhere."""
     return graph.evened(np.zeros_like(graph.cost))
 
 
-def ce0(graph: Graph) -> Ints:
+def ce0(graph: PostmanGraph) -> Ints:
     """Connect by a spanning tree of the whole graph in which required links are free."""
     return graph.evened(graph.connectors(graph.required, ~graph.required).astype(np.int64))
 
 
-def ce1(graph: Graph) -> Ints:
+def ce1(graph: PostmanGraph) -> Ints:
     """Frederickson's method: connect by a spanning tree of shortest paths between the parts."""
     return graph.evened(_paths(graph, graph.parts(graph.required), _on(graph, graph.required)))
 
 
-def ce2(graph: Graph) -> Ints:
+def ce2(graph: PostmanGraph) -> Ints:
     """As CE1, but paths end at odd vertices, in the parts that have any."""
     part = graph.parts(graph.required)
     odd = graph.degrees(graph.required) % 2 == 1
@@ -30,7 +36,7 @@ def ce2(graph: Graph) -> Ints:
     return graph.evened(_paths(graph, part, ends))
 
 
-def ece(graph: Graph) -> Ints:
+def ece(graph: PostmanGraph) -> Ints:
     """Make degrees even first, which connects many parts on the way; then go on as CE1."""
     extra = chinese(graph)
     part = graph.parts(graph.required | (extra > 0))
@@ -38,27 +44,27 @@ def ece(graph: Graph) -> Ints:
     return graph.evened(extra + _paths(graph, part, ends))
 
 
-def suited(graph: Graph) -> str:
+def suited(graph: PostmanGraph) -> str:
     """The construction that the paper's tests (5.2 and 5.3) favour for such a graph.
 
     ECE won where few links are required, in small parts that lie close together. CE2 won
     elsewhere, unless many parts have no odd vertex for it to use.
     """
     part, parts = graph.parts(graph.required), graph.required_parts
-    small = graph.required.mean() <= 0.35 and graph.required.sum() <= 3.25 * parts
+    small = graph.required.mean() <= _FEW_REQUIRED and graph.required.sum() <= _SMALL_PART * parts
     if small and parts > 1:
         gap = _bridges(graph, part, _on(graph, graph.required))[1].min()
-        if gap <= 2.25 * max(graph.cost.min(), 1):
+        if gap <= _CLOSE_PARTS * max(graph.cost.min(), 1):
             return "ece"
     with_odd = len(np.unique(part[graph.degrees(graph.required) % 2 == 1]))
-    return "ce2" if with_odd >= 0.9 * parts else "ce1"
+    return "ce2" if with_odd >= _MOSTLY_ODD * parts else "ce1"
 
 
-def _on(graph: Graph, links: Flags) -> Flags:
+def _on(graph: PostmanGraph, links: Flags) -> Flags:
     return graph.degrees(links) > 0
 
 
-def _bridges(graph: Graph, part: Ints, ends: Flags) -> tuple[Ints, Ints, Ints]:
+def _bridges(graph: PostmanGraph, part: Ints, ends: Flags) -> tuple[Ints, Ints, Ints]:
     """The paths of a minimum spanning tree: a link on each, its length, and the predecessors.
 
     One search from all ends is enough (Mehlhorn): each such path crosses just once from the
@@ -74,7 +80,7 @@ def _bridges(graph: Graph, part: Ints, ends: Flags) -> tuple[Ints, Ints, Ints]:
     return links[tree], length[tree], predecessors
 
 
-def _paths(graph: Graph, part: Ints, ends: Flags) -> Ints:
+def _paths(graph: PostmanGraph, part: Ints, ends: Flags) -> Ints:
     """Passes that connect the parts through their `ends`."""
     extra = np.zeros_like(graph.cost)
     bridges, _, predecessors = _bridges(graph, part, ends)

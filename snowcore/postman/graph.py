@@ -12,7 +12,7 @@ from snowcore.postman.join import cheapest_join, cheapest_links
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class PostmanGraph:
     """Links between vertices, with the cost of passing along each."""
 
     tail: Ints

@@ -7,12 +7,12 @@ from scipy.sparse.csgraph import dijkstra
 
 from snowcore.common.arrays import Ints
 from snowcore.postman.euler import euler_tour
-from snowcore.postman.graph import Graph
+from snowcore.postman.graph import PostmanGraph
 
-PATIENCE = 5  # Euler tours in a row that may bring no gain
+PATIENCE = 5  # Euler tours in a row that may bring no gain; more take longer, and seldom find one
 
 
-def without_repeats(graph: Graph, extra: Ints) -> Ints:
+def without_repeats(graph: PostmanGraph, extra: Ints) -> Ints:
     """H1: drop pairs of passes along one link, unless the tour would fall apart.
 
     Counting passes, rather than editing the tour, covers all four of the paper's cases.
@@ -26,7 +26,7 @@ def without_repeats(graph: Graph, extra: Ints) -> Ints:
 class Shortcuts:
     """H2: serve each link at its first pass, and go between them by shortest paths."""
 
-    graph: Graph
+    graph: PostmanGraph
     _known: dict[tuple[int, int], list[int]] = field(default_factory=dict)
 
     def along_a_tour(self, extra: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from snowcore.postman.construct import ce0, ce1, ce2, chinese, ece, suited
-from snowcore.postman.graph import Graph
+from snowcore.postman.graph import PostmanGraph
 from snowcore.postman.improve import Shortcuts, improved
 from snowcore.postman.join import MOST_EXACT_COST
 from snowcore.problem.instances import Instance, Solution
@@ -17,8 +17,8 @@ METHODS = ("best", "auto", *HEURISTICS, "chinese")
 def postman_tour(instance: Instance, method: str = "best", *, seed: int = 0) -> Solution:
     """One tour over an undirected instance with no capacity.
 
-    `best` runs all four heuristics, and `auto` the one that suits the instance. Where the
-    required links are connected, every method gives the exact `chinese` tour.
+    `best` runs all four heuristics, and `auto` runs CE0 and the one that suits the instance.
+    Where the required links are connected, every method gives the exact `chinese` tour.
     """
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}{suggestion(method, METHODS)}")
@@ -32,8 +32,11 @@ def postman_tour(instance: Instance, method: str = "best", *, seed: int = 0) -> 
         )
     elif method == "best":
         constructions = list(HEURISTICS.values())
+    elif method == "auto":
+        # The traits only tell which is likely to win, and CE0 costs least to try.
+        constructions = [ce0, HEURISTICS[suited(graph)]]
     else:
-        constructions = [HEURISTICS[suited(graph) if method == "auto" else method]]
+        constructions = [HEURISTICS[method]]
     shortcuts = Shortcuts(graph)
     tours = [improved(shortcuts, c(graph), np.random.default_rng(seed)) for c in constructions]
     travel, served = min(tours, key=lambda tour: tour[0])
@@ -47,7 +50,7 @@ def postman_tour(instance: Instance, method: str = "best", *, seed: int = 0) -> 
     return Solution(fixed + travel, [trip], bound)
 
 
-def _graph(instance: Instance, method: str) -> Graph:
+def _graph(instance: Instance, method: str) -> PostmanGraph:
     """A depot becomes a free required loop, the last link."""
     overloaded = instance.capacity is not None and instance.demand.sum() > instance.capacity
     if overloaded or instance.directed.any():
@@ -56,8 +59,8 @@ def _graph(instance: Instance, method: str) -> Graph:
             f"this file {'needs several trips' if overloaded else 'has arcs'}; use engine"
         )
     if instance.depot is None:
-        return Graph(instance.tail, instance.head, instance.travel_cost, instance.required)
-    return Graph(
+        return PostmanGraph(instance.tail, instance.head, instance.travel_cost, instance.required)
+    return PostmanGraph(
         np.append(instance.tail, instance.depot),
         np.append(instance.head, instance.depot),
         np.append(instance.travel_cost, 0),

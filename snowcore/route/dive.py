@@ -6,13 +6,11 @@ from scipy.sparse.csgraph import connected_components
 
 from snowcore.common.arrays import Floats, Ints
 from snowcore.common.deadline import Deadline
-from snowcore.route.cuts import spaced_out
 from snowcore.route.relaxation import Relaxation
+from snowcore.route.rounding import round_up
 from snowcore.streets.turns import TurnGraph
 
-_WHOLE_WITHIN = 1e-4
-_LEAST_PART = 0.45  # smaller fractions wait until no larger one is left
-_SUBTOUR_ROUNDS = 3  # further subtours are spliced into the tour, at the cost of a turn or two
+_SUBTOUR_ROUNDS = 3  # each costs a solve; subtours that remain cost a turn or two to splice in
 CYCLE_S = 20.0  # about what it costs to splice a cycle in
 
 
@@ -21,25 +19,19 @@ def dive(
 ) -> Ints | None:
     """Round up the most nearly whole turns until all are whole; None if time runs out.
 
-    Turns far apart hardly interact, so each round raises several. The less time is left, the
-    closer together they may lie.
+    The less time is left, the closer together the turns of one round may lie.
     """
     program, subtour_rounds, hurried = relaxation.program, 0, False
     turns = np.concatenate([relaxation.on_entry, relaxation.on_exit, relaxation.on_turn])
-    halfway = deadline.share(0.5)
+    links, link_of, halfway = relaxation.links, relaxation.link_of(turns), deadline.share(0.5)
     while relaxation.tighten(deadline, 1 if hurried else 2, subtours=False):
         if halfway.passed:
             reach, halfway, hurried = max(reach // 2, 2), deadline.share(0.4), True
-        parts = (program.values[turns] + _WHOLE_WITHIN) % 1
-        if parts.max() > 2 * _WHOLE_WITHIN:
-            ripe = np.flatnonzero(parts >= min(_LEAST_PART, parts.max()))
-            ripe = turns[ripe[np.argsort(rng.random(len(ripe)) * noise - parts[ripe])]]
-            raised = ripe[spaced_out(relaxation.links, relaxation.link_of(ripe), reach)]
-            program.set_lower(raised, np.ceil(program.values[raised]))
-        elif relaxation.cut(subtours=subtour_rounds < _SUBTOUR_ROUNDS and not hurried):
-            subtour_rounds += 1
-        else:
+        if round_up(program, turns, links, link_of, rng, noise=noise, reach=reach):
+            continue
+        if not relaxation.cut(subtours=subtour_rounds < _SUBTOUR_ROUNDS and not hurried):
             return np.rint(program.values).astype(np.int64)
+        subtour_rounds += 1
     return None
 
 

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from snowcore.common.arrays import Floats, Ints, kernel
-from snowcore.route.relaxation import Ground, Relaxation
+from snowcore.problem.roads import Roads
+from snowcore.route.relaxation import Relaxation
 
 
 class Flow(NamedTuple):
@@ -25,9 +26,9 @@ def flow_of(relaxation: Relaxation, values: Ints) -> Flow:
     return Flow(turns, first, relaxation.exits[values[relaxation.on_exit].argmax()])
 
 
-def euler_walk(ground: Ground, flow: Flow, rng: np.random.Generator) -> Ints:
+def euler_walk(roads: Roads, turn_s: Floats, flow: Flow, rng: np.random.Generator) -> Ints:
     """The states of the flow, in driving order. A cycle that cannot be spliced in is left out."""
-    roads, graph, (counts, first, last) = ground.roads, ground.roads.turns, flow
+    graph, (counts, first, last) = roads.turns, flow
     turns = rng.permutation(np.repeat(np.arange(len(counts)), counts))
     # A pass is one end of a turn. The turn from the last state to the first closes the tour.
     source, target = np.append(graph.source[turns], last), np.append(graph.target[turns], first)
@@ -40,7 +41,7 @@ def euler_walk(ground: Ground, flow: Flow, rng: np.random.Generator) -> Ints:
     cycle = _cycles(following)
     vertex = roads.head[graph.arc[state]]
     vertex[final] = -1
-    turning = (graph.first_turn, graph.target, ground.turn_s)
+    turning = (graph.first_turn, graph.target, turn_s)
     joined = DisjointSet(range(cycle.max() + 1))
     while joined.n_subsets > 1:
         # Each pass takes part in one splice a round, as a splice changes what follows it.

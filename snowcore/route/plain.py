@@ -9,14 +9,16 @@ from scipy.sparse import csr_array
 from snowcore.common.arrays import Floats, Ints
 from snowcore.common.deadline import Deadline
 from snowcore.postman.construct import ce0
-from snowcore.postman.graph import Graph
+from snowcore.postman.graph import PostmanGraph
 from snowcore.postman.improve import Shortcuts, improved, without_repeats
 from snowcore.problem.problem import Problem
-from snowcore.route.cuts import connectivity_cuts, link_graph, odd_cuts, spaced_out
+from snowcore.route.cuts import connectivity_cuts, link_graph, odd_cuts
 from snowcore.route.program import Program
+from snowcore.route.rounding import round_up
 
-_ROOT_ROUNDS = 300
-_REACH = 6
+_ROOT_ROUNDS = 300  # of cuts: more raise the bound a little, and leave less time for dives
+_REACH = 6  # links between passes rounded at once: fewer make a dive quicker, and its tour worse
+_NOISE = 0.3  # in the order of rounding: more makes dives differ, which merging feeds on
 _MOST_VERTICES = 5000  # each tour takes a matching, which grows slow beyond this
 
 
@@ -40,7 +42,7 @@ def plain_tour(problem: Problem, dives: int, deadline: Deadline, seed: int) -> t
     roads, vehicle, rng = problem.roads, problem.vehicles[0], np.random.default_rng(seed)
     segments = np.flatnonzero(roads.main_arcs[vehicle.kind, ::2])
     ticks = np.floor(roads.drive_s[vehicle.kind, 2 * segments] / roads.tick_s).astype(np.int64)
-    graph = Graph(  # the last link is a loop that draws the tour to the depot
+    graph = PostmanGraph(  # the last link is a loop that draws the tour to the depot
         np.append(roads.tail[2 * segments], vehicle.start.vertex),
         np.append(roads.head[2 * segments], vehicle.start.vertex),
         np.append(ticks, 0),
@@ -56,7 +58,7 @@ def plain_tour(problem: Problem, dives: int, deadline: Deadline, seed: int) -> t
 class _Diver:
     """The relaxation's columns are the extra passes along each link."""
 
-    def __init__(self, graph: Graph, rng: np.random.Generator) -> None:
+    def __init__(self, graph: PostmanGraph, rng: np.random.Generator) -> None:
         self.graph, self.rng = graph, rng
         self.links = link_graph(graph.tail, graph.head, graph.size)
         self.degrees = graph.degrees(graph.required)
@@ -64,7 +66,7 @@ class _Diver:
 
     def best(self, dives: int, deadline: Deadline) -> tuple[Ints, float]:
         """The cheapest extra passes found, and the root's bound on their cost."""
-        program, graph = self.program, self.graph
+        program, graph, every = self.program, self.graph, np.arange(len(self.graph.cost))
         best = without_repeats(graph, ce0(graph))
         self._tighten(deadline.share(0.5), _ROOT_ROUNDS)
         least = program.value
@@ -73,11 +75,13 @@ class _Diver:
         for _ in range(dives):
             while graph.cost @ best >= least + 1 - 1e-6 and self._tighten(diving, 2):
                 best = self._merged(best, self._completed(program.values))
-                if not self._round_up():
+                if not round_up(
+                    program, every, self.links, every, self.rng, noise=_NOISE, reach=_REACH
+                ):
                     break
             else:
                 break
-            program.set_lower(np.arange(len(graph.cost)), np.zeros(len(graph.cost)))
+            program.set_lower(every, np.zeros(len(every)))
             program.go_back_to(root)
         return best, least
 
@@ -99,21 +103,13 @@ class _Diver:
     def _borders(self, at: Ints, links: Ints) -> csr_array:
         return csr_array((np.ones(len(links)), links, at), (len(at) - 1, len(self.graph.cost)))
 
-    def _round_up(self) -> bool:
-        parts = (self.program.values + 1e-4) % 1
-        if parts.max() < 2e-4:
-            return False
-        ripe = np.flatnonzero(parts >= min(0.45, parts.max()))
-        ripe = ripe[np.argsort(0.3 * self.rng.random(len(ripe)) - parts[ripe])]
-        raised = ripe[spaced_out(self.links, ripe, _REACH)]
-        self.program.set_lower(raised, np.ceil(self.program.values[raised]))
-        return True
-
     def _completed(self, values: Floats) -> Ints:
         """A tour that connects the required links where the relaxation does, and evens degrees."""
         graph = self.graph
         share = 1.001 - np.minimum(values, 1) + 0.1 * self.rng.random(len(values))
-        guided = Graph(graph.tail, graph.head, np.rint(100 * graph.cost * share), graph.required)
+        guided = PostmanGraph(
+            graph.tail, graph.head, np.rint(100 * graph.cost * share), graph.required
+        )
         tree = guided.connectors(graph.required, ~graph.required)
         return without_repeats(graph, graph.evened(tree.astype(np.int64)))
 

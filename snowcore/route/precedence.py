@@ -18,9 +18,13 @@ from snowcore.problem.roads import Roads
 from snowcore.route.euler import turn_cost
 
 _FINES_S = (4.0, 30.0)  # low at first, so that the walk can pass through failures
-_TEMPERATURES_S = (2.5, 0.8)
-_STAGES = 40
-_MOST_MOVES_A_CALL = 40_000
+_TEMPERATURES_S = (2.5, 0.8)  # hotter mends more failures, and leaves dearer turns
+_STAGES = 40  # more cool more smoothly, but each lists the failures afresh
+_MOST_MOVES_A_CALL = 40_000  # fewer heed the deadline sooner, and spend more time in Python
+_AIMED_SHARE = 0.6  # of moves begin near a failure; the others only make turns cheaper
+_AIM_PASSES = 60  # how near: farther finds more loops, but fewer of them hold the failure
+_LONG_LOOP = 100  # passes; longer loops are slow to judge, so they are tried less often
+_UNTURNED_SHARE = 0.2  # of loops keep their beginning, which spares a turn but meets fewer places
 
 
 class _Walk(NamedTuple):
@@ -159,17 +163,17 @@ def _anneal(
     cuts = len(walk.order) - 1
     for _ in range(moves):
         start = below(rng, cuts)
-        if len(failed) and uniform(rng) < 0.6:
+        if len(failed) and uniform(rng) < _AIMED_SHARE:
             street = walk.street[failed[below(rng, len(failed))]]
             first, end = walk.at_street[street], walk.at_street[street + 1]
             start = walk.place[walk.by_street[first + below(rng, end - first)]]
-            start += int((uniform(rng) - 0.5) * 60 ** uniform(rng) * 2)
+            start += int((uniform(rng) - 0.5) * _AIM_PASSES ** uniform(rng) * 2)
             start = min(max(start, 0), cuts - 1)
         end = _meeting(walk, start, rng)
         start, end = min(start, end), max(start, end)
-        if start == end or end == cuts or (end - start) * uniform(rng) > 100:
+        if start == end or end == cuts or (end - start) * uniform(rng) > _LONG_LOOP:
             continue
-        pivot = start if uniform(rng) < 0.2 else start + below(rng, end - start)
+        pivot = start if uniform(rng) < _UNTURNED_SHARE else start + below(rng, end - start)
         goal = _meeting(walk, pivot, rng)
         if start <= goal <= end or goal == cuts:
             continue

@@ -15,8 +15,10 @@ from snowcore.route.dive import CYCLE_S, count_cycles, dive
 from snowcore.route.euler import Flow
 from snowcore.route.relaxation import Ground, Relaxation
 
-_WINDOW_SEGMENTS = 280
-_MOST_VISITS = 12
+_WINDOW_SEGMENTS = 280  # a larger window finds more, but its dive takes more than its share longer
+_MOST_VISITS = 12  # to each street; later ones seldom gain, and annealing can use the time
+_CUT_ROUNDS = 6  # before a window's dive: more guide it better, but fewer windows are visited
+_NOISE, _REACH = 0.05, 8  # a hastier dive than a whole tour's, as a poor one is just thrown away
 
 
 def by_windows(
@@ -63,8 +65,8 @@ def _dived(
         through=(entering, leaving),
     )
     relaxation = Relaxation(gates, work)
-    relaxation.tighten(deadline, 6)
-    if (values := dive(relaxation, deadline, rng, 0.05, 8)) is None:
+    relaxation.tighten(deadline, _CUT_ROUNDS)
+    if (values := dive(relaxation, deadline, rng, _NOISE, _REACH)) is None:
         return flow
     turns = flow.turns.copy()
     turns[relaxation.turns] = values[relaxation.on_turn]

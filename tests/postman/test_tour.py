@@ -9,7 +9,7 @@ import pytest
 from snowcore.postman import METHODS, postman_tour
 from snowcore.postman.construct import ce0, ce1, ce2, ece, suited
 from snowcore.postman.euler import euler_tour
-from snowcore.postman.graph import Graph
+from snowcore.postman.graph import PostmanGraph
 from snowcore.postman.improve import Shortcuts, without_repeats
 from snowcore.problem.instances import cost_of
 from snowcore.schemas.errors import InputError
@@ -18,7 +18,7 @@ from tests.oracles import least_cost, random_instance
 
 def graph(required, other):
     tail, head, cost = np.array([*required, *other]).T
-    return Graph(tail, head, cost, np.arange(len(cost)) < len(required))
+    return PostmanGraph(tail, head, cost, np.arange(len(cost)) < len(required))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -31,6 +31,12 @@ def test_every_tour_is_legal_and_between_the_optimum_and_frederickson_s_guarante
         assert tour.lower_bound <= least <= tour.cost == cost_of(instance, tour.routes)
     assert tours["best"].cost == min(tour.cost for tour in tours.values())
     assert tours["ce1"].cost <= 1.5 * least
+
+
+def test_auto_is_never_worse_than_ce0_and_at_times_better():
+    instances = [random_instance(seed, required=25, vertices=60) for seed in range(15)]
+    gains = [postman_tour(each, "ce0").cost - postman_tour(each, "auto").cost for each in instances]
+    assert min(gains) == 0 < max(gains)
 
 
 @pytest.mark.parametrize("seed", range(10))
