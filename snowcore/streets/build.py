@@ -53,6 +53,7 @@ def build_network(area: Area, streets: StreetMap, snow_cm: float | None = None) 
         snow_cm=snow_cm,
         ways=pieces.ways,
         node_tags={node: tags for node, tags in streets.node_tags.items() if node in point_of},
+        restrictions=streets.restrictions,
         boundary=streets.boundary,
         credit=streets.credit,
         node_id=np.array(list(point_of), np.int64),

@@ -14,7 +14,7 @@ from snowcore.streets.clearance import node_obstacle, way_obstacle
 from snowcore.streets.dead_ends import needed_turns
 from snowcore.streets.geometry import flatten
 from snowcore.streets.rules import TURNING_PLACES
-from snowcore.streets.street_map import Way
+from snowcore.streets.street_map import Restriction, Way
 from snowcore.streets.turns import Run, Turn, TurnGraph
 
 
@@ -30,6 +30,7 @@ class Network:
     snow_cm: float | None
     ways: list[Way]
     node_tags: dict[int, dict[str, str]]  # by node id, as in `StreetMap`
+    restrictions: list[Restriction]  # as the map has them, for the verifier
     boundary: Geometry | None
     credit: str
 

@@ -1,13 +1,8 @@
-"""Where each vehicle type may drive and turn round, and its main network, read from the tags.
-
-Only the map's turn bans, and which U-turns `dead_ends` leaves, are taken from the network.
-"""
+"""Where each vehicle type may drive and turn round, and its main network, read from the tags."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from snowcore.common.arrays import Flags
 from snowcore.schemas.area import VehicleType
@@ -15,6 +10,7 @@ from snowcore.schemas.base import Place
 from snowcore.streets.geometry import distance_m
 from snowcore.verify import signs
 from snowcore.verify.survey import Survey
+from snowcore.verify.turn_table import turn_table
 
 SNAP_SLACK_M = 0.5
 
@@ -25,7 +21,9 @@ class Access:
 
     over_limit: Flags  # by link: its way has a limit that the type is too large for
     stopped: Flags  # by point: a barrier or limit that the type cannot pass
-    usable: Flags  # by turn
+    usable: Flags  # by turn, whatever `u_turn_at` says
+    welcome: Flags  # by turn: usable, inside the main network, and no U-turn that the area shuns
+    needless: Flags  # by turn: a shunned U-turn with a way round
     main_states: Flags
     main: Flags  # by arc
 
@@ -46,7 +44,11 @@ class RoadRules:
         }
         self.shut = np.isin(self._way, list(self.shut_by))  # by link
         limits = [self._limits(vehicle) for vehicle in survey.area.vehicles]
+        built = (node for node, tags in network.node_tags.items() if signs.is_turning_place(tags))
+        self._built = np.isin(network.node_id, list(built))  # by point
         self.corner = self._corners(limits)  # by point: a vehicle may turn round here
+        self.drivable = np.bincount(survey.arc, self.wrong_way & survey.real) == 0  # by arc
+        self.turns = turn_table(survey, self.drivable, self.corner)
         self.access = [self._access(kind, *each) for kind, each in enumerate(limits)]
         self.main = np.array([each.main for each in self.access])  # by type and arc
         self._reach_m: dict[tuple[int, Place], float] = {}
@@ -96,35 +98,45 @@ class RoadRules:
             corner[survey.tail[onward[changes]]] = True
         for _, stopped in limits:
             corner |= stopped
-        built = (node for node, tags in network.node_tags.items() if signs.is_turning_place(tags))
-        corner[survey.points(built)] = True
-        return corner
+        return corner | self._built
 
     def _access(self, kind: int, over_limit: Flags, stopped: Flags) -> Access:
-        survey, network, turns = self.survey, self.survey.network, self.survey.network.turns
+        survey, turns = self.survey, self.turns
         inside = np.arange(len(survey.arc)) != survey.last_link[survey.arc]
-        blocked = self.wrong_way | self.shut | over_limit | (stopped[survey.head] & inside)
+        blocked = self.shut | over_limit | (stopped[survey.head] & inside)
         barred = np.bincount(survey.arc, blocked & survey.real) > 0
         barred |= np.repeat(survey.closed | survey.avoided[kind], 2)
         before, into = turns.arc[turns.source], turns.arc[turns.target]
-        turns_round, at = into == before ^ 1, network.head[before]
-        usable = ~barred[into] & np.where(turns_round, self.corner[at], ~stopped[at])
-        if survey.area.turns.u_turn_at == "dead_ends":
-            usable &= network.usable_turns(survey.area.vehicles[kind], survey.closed)
-        states = self._main_states(usable)
+        usable = ~barred[into] & ((into == before ^ 1) | ~stopped[survey.network.head[before]])
+        states = self._longest_part(usable)
         main = np.bincount(turns.arc[states], minlength=len(barred)) > 0
-        return Access(over_limit, stopped, usable, states, main)
+        welcome = usable & states[turns.source] & states[turns.target]
+        needless = np.zeros_like(usable)
+        if survey.area.turns.u_turn_at == "dead_ends":
+            shunned = self._shunned(welcome)
+            welcome &= ~shunned
+            # A U-turn without which some street is lost is allowed. So one is a fault only where
+            # the vehicle could have come to the same place, facing the same way, without any.
+            joined = self._longest_part(welcome)
+            needless = shunned & joined[turns.source] & joined[turns.target]
+        return Access(over_limit, stopped, usable, welcome, needless, states, main)
 
-    def _main_states(self, usable: Flags) -> Flags:
+    def _shunned(self, usable: Flags) -> Flags:
+        """By turn: U-turns where one could drive on, and where no room is made for turning."""
+        turns = self.turns
+        before = turns.arc[turns.source]
+        in_place = turns.arc[turns.target] == before ^ 1
+        goes_on = np.isin(turns.source, turns.source[usable & ~in_place])
+        built = self._built[self.survey.network.head[before]]
+        return usable & ((in_place & goes_on) | turns.doubles_back) & ~built
+
+    def _longest_part(self, usable: Flags) -> Flags:
         """Of parts equally long, as a ring's two directions are, that along the lowest way wins."""
-        network, turns = self.survey.network, self.survey.network.turns
-        source, target, states = turns.source[usable], turns.target[usable], len(turns.arc)
-        graph = csr_array((np.ones(len(source)), (source, target)), shape=(states, states))
-        part = connected_components(graph, connection="strong")[1]
-        circling = np.unique(source[part[source] == part[target]])
+        network, part = self.survey.network, self.turns.parts(usable)
+        circling = np.flatnonzero(part >= 0)
         if not len(circling):
-            return np.zeros(states, np.bool_)
-        arc = turns.arc[circling]
+            return part >= 0
+        arc = self.turns.arc[circling]
         length_m = np.bincount(part[circling], network.length_m[arc >> 1]).round(3)
         lowest_way = np.minimum.reduceat(network.piece_way, network.path_at[:-1])[arc >> 1]
         best = np.lexsort((arc & 1, lowest_way, -length_m[part[circling]]))[0]

@@ -28,14 +28,14 @@ class Detours:
         self, replay: Replay, clock: Clock, route: int, first: int, last: int, most_s: float
     ) -> None:
         network, kind = replay.network, replay.kinds[route]
-        turns, access = network.turns, replay.access[kind]
+        turns, access = replay.rules.turns, replay.access[kind]
         self._arc, self._most_s = turns.arc, max(most_s, 0)
         self._start, self._end = len(turns.arc), len(turns.arc) + 1
         self._length_m = np.append(network.length_m[turns.arc >> 1], [0, 0])
         drive_s = np.append(clock.arc_s(kind, ploughing=False)[turns.arc], [0, 0])
         self._extra_s = clock.arc_s(kind, ploughing=True) - clock.arc_s(kind, ploughing=False)
 
-        usable = access.usable & access.main_states[turns.target]
+        usable = access.welcome
         source, target = turns.source[usable], turns.target[usable]
         turn_s = clock.turn_s_of[turns.kind[usable]]
         states = np.flatnonzero(access.main_states)

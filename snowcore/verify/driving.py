@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from snowcore.common.arrays import Flags
@@ -29,14 +28,14 @@ def driving_faults(replay: Replay) -> Iterator[Fault]:
     barred = wrong_way | shut | closed | avoided | over_limit
     outside = ~in_main & ~barred & ~returning
     yield from replay.faults("outside_main", outside, "drives {street}, outside the main network")
-    yield from _turn_faults(replay, barred | escaping, escaping)
+    yield from _turn_faults(replay, escaping)
     for route in range(len(replay.plan.routes)):
         yield from (_resumed_faults if replay.position(route) else _round_trip_faults)(
             replay, route
         )
 
 
-def _turn_faults(replay: Replay, excused: Flags, escaping: Flags) -> Iterator[Fault]:
+def _turn_faults(replay: Replay, escaping: Flags) -> Iterator[Fault]:
     rules, at = replay.rules, replay.survey.tail[replay.link]
     turns_round = replay.before == replay.link ^ 1
     stopped = np.array([each.stopped for each in rules.access])[replay.kind, at]
@@ -46,10 +45,11 @@ def _turn_faults(replay: Replay, excused: Flags, escaping: Flags) -> Iterator[Fa
     right_way = ~rules.wrong_way[replay.link] & ~rules.wrong_way[replay.before]
     banned = (replay.turn == BANNED) & right_way
     yield from replay.faults("turn_ban", banned & ~turns_round, "makes a banned turn into {street}")
-    usable = np.array([np.append(each.usable, [True, True]) for each in rules.access])
-    needless = ~usable[replay.kind, replay.turn] & ~excused & ~passes
+    needless = np.array([np.append(each.needless, [False, False]) for each in rules.access])
     message = "turns round where it may not, into {street}"
-    yield from replay.faults("u_turn", (banned & turns_round) | needless, message)
+    yield from replay.faults("u_turn", banned & turns_round, message)
+    message = 'makes a U-turn into {street}, which u_turn_at = "dead_ends" bars'
+    yield from replay.faults("u_turn", needless[replay.kind, replay.turn], message)
 
 
 def _shut_text(replay: Replay, move: int) -> str:
@@ -89,13 +89,11 @@ def _ways_back(replay: Replay, in_main: Flags) -> tuple[Flags, Flags]:
 
 def _shut_in(replay: Replay, route: int) -> bool:
     """Whether no open way leads from a resumed vehicle to its main network."""
-    turns, access = replay.network.turns, replay.access[replay.kinds[route]]
+    turns, access = replay.rules.turns, replay.access[replay.kinds[route]]
     _, state = replay.arrival(replay.position(route))
     if state < 0 or access.main_states[state]:
         return state < 0
-    usable, shape = access.usable, (len(turns.arc),) * 2
-    graph = csr_array((np.ones(usable.sum()), (turns.source[usable], turns.target[usable])), shape)
-    reached = breadth_first_order(graph, state, return_predecessors=False)
+    reached = breadth_first_order(turns.graph(access.usable), state, return_predecessors=False)
     return not access.main_states[reached].any()
 
 

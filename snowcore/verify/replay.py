@@ -46,7 +46,7 @@ class Replay:
         self.ploughs = (self.action == "plough")[self.step]
         self.salt_kg = self.length_m * survey.salt_kg_per_m[self.segment] * self.ploughs
         self.before = np.roll(self.link, 1)  # the link driven before, or -1
-        self.turn = np.full(len(self.link), NO_TURN)  # index in the network's turns
+        self.turn = np.full(len(self.link), NO_TURN)  # index in `rules.turns`
         self.state = self.arc.copy()  # in the turn graph, which remembers a ban's earlier ways
         for route in np.flatnonzero(np.diff(self.first_move)).tolist():
             self._follow_turns(route)
@@ -60,7 +60,7 @@ class Replay:
         if position is None:
             return -1, -1
         link = int(self.survey.links_along([position.nodes[-2:]])[0][0])
-        if link < 0 or not self.network.legal[self.survey.arc[link]]:
+        if link < 0 or not self.rules.drivable[self.survey.arc[link]]:
             return link, -1
         state = -1
         for arc in self.network.arcs_along(position.nodes):
@@ -92,14 +92,14 @@ class Replay:
     @cached_property
     def _turns(self) -> dict[tuple[int, int], tuple[int, int]]:
         """The turn from a state into an arc, and the state that it leads to."""
-        turns = self.network.turns
+        turns = self.rules.turns
         keys = zip(turns.source.tolist(), turns.arc[turns.target].tolist(), strict=True)
         return dict(zip(keys, enumerate(turns.target.tolist()), strict=True))
 
     @cached_property
     def turn_kind(self) -> Ints:
         """By move: the `Turn` that leads into it."""
-        kind = np.append(self.network.turns.kind, [Turn.NONE, Turn.NONE])[self.turn]
+        kind = np.append(self.rules.turns.kind, [Turn.NONE, Turn.NONE])[self.turn]
         return np.where(self.before == self.link ^ 1, Turn.U_TURN, kind)
 
     def sweeps(self, *kinds: str) -> Flags:

@@ -13,7 +13,9 @@ _ROAD = re.compile(
     r"(motorway|trunk|primary|secondary|tertiary)(_link)?"
     r"|unclassified|residential|living_street|road|service"
 )
-_WINTER = re.compile(r"no @ \(?(winter|(Sep|Oct|Nov|Dec)-(Feb|Mar|Apr|May))\)?")
+_WINTER = re.compile(
+    r"no ?@ ?\(?(winter|(Sep|Oct|Nov|Dec)[ 0-9]*- ?(Feb|Mar|Apr|May|Jun)[ 0-9]*)\)?"
+)
 _PASSABLE = re.compile(
     r"(lift_|swing_|sliding_)?gate|sally_port|toll_booth|border_control|cattle_grid"
     r"|entrance|arch|height_restrictor|kerb|no"
@@ -41,6 +43,7 @@ def shut_by(tags: Tags, rule: StreetRule | None) -> str:
     """The tag that shuts a way to every vehicle, if one does."""
     asked = rule.match if rule else {}
     keys = [k for k in ("winter_service", "snowplowing") if tags.get(k) == "no" and k not in asked]
+    keys += ["area"] if tags.get("area") == "yes" else []
     if _ROAD.fullmatch(tags["highway"]):
         access = [key for key in (*_MOTORS, "access") if key in tags][:1]
         keys += [key for key in access if tags[key] in _REFUSED and key not in asked]

@@ -9,7 +9,9 @@ from snowcore.schemas.area import VehicleType
 from snowcore.streets import clearance
 from snowcore.streets.rules import open_directions
 from snowcore.verify import signs, verify
-from tests.towns import Town, rule, way
+from snowcore.verify.access import RoadRules
+from snowcore.verify.survey import Survey
+from tests.towns import Town, ban, grid, rule, way
 from tests.verify.by_hand import FREE_TURNS, kinds, plan_of, trucks
 
 UNSWEPT = [rule(sweeps=0)]
@@ -100,6 +102,42 @@ def test_a_tag_that_the_network_overlooked_is_still_obeyed(tags, at_2, expected)
     network = replace(network, node_tags={2: at_2})
     said = map(str, verify(network, plan_of(block(), ROUND_THE_BLOCK)))
     assert any(expected in fault for fault in said)
+
+
+@pytest.mark.parametrize(
+    "overlooked",
+    [
+        ban("no_straight_on", 1, 2, node=2),
+        ban("only_u_turn", 1, 1, node=2),
+        ban("no_left_turn", 1, 1, ways=[2]),
+    ],
+)
+def test_a_ban_that_the_network_overlooked_is_still_obeyed(overlooked):
+    network = block(name="Other").network(streets=UNSWEPT, turns=FREE_TURNS)
+    plan = plan_of(block(), ROUND_THE_BLOCK)
+    assert verify(network, plan) == []
+    assert "turn_ban" in {f.kind for f in verify(replace(network, restrictions=[overlooked]), plan)}
+
+
+@pytest.mark.parametrize("u_turn_at", ["junctions", "dead_ends"])
+def test_the_planner_and_the_verifier_find_the_same_main_network(u_turn_at):
+    """On blocks so small that many pairs of one-way streets count as carriageways."""
+    for seed in range(60):
+        town = grid(seed=seed, one_way=0.5, dead_ends=2, bans=8, bends=seed % 2, block_m=25)
+        town.node_tags[1 + seed % 16] = {"barrier": "bollard"}
+        network = town.network(turns={"u_turn_at": u_turn_at})
+        rules, turns = RoadRules(Survey(network)), network.turns
+        states = network.main_states(usable := network.usable_turns(network.area.vehicles[0]))
+        planned = usable & states[turns.source]
+        assert set(turns.arc[states]) == set(rules.main[0].nonzero()[0]), seed
+        own, (access,) = rules.turns, rules.access
+        allowed = access.usable & ~access.needless
+        assert as_arcs(turns, planned) <= as_arcs(own, allowed), seed
+
+
+def as_arcs(turns, picked):
+    ends = turns.arc[turns.source[picked]], turns.arc[turns.target[picked]]
+    return set(zip(*ends, turns.kind[picked], strict=True))
 
 
 def test_a_street_behind_a_limit_is_owed_by_a_type_that_fits():

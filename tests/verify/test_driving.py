@@ -124,6 +124,18 @@ def test_turning_round_can_be_kept_to_dead_ends():
     assert kinds(town, plan, streets=UNSWEPT, turns=turns) == {"u_turn"}
 
 
+def test_a_hairpin_is_barred_only_where_there_is_a_way_round():
+    """Two carriageways between 1 and 3. The road goes on to a dead end at 5, and perhaps at 6."""
+    nodes = {1: (0, 0), 2: (100, -6), 3: (200, 0), 4: (100, 6), 5: (-100, 0), 6: (300, 0)}
+    ways = [way(1, 2, 3, oneway="yes"), way(3, 4, 1, oneway="yes"), way(1, 5)]
+    turns = {**FREE_TURNS, "u_turn_at": "dead_ends"}
+    for oneway, expected in (("no", {"u_turn"}), ("yes", set())):
+        town = Town(nodes, [*ways, way(3, 6, oneway=oneway)])
+        plan = plan_of(town, "drive 5 1 2 3 4 1 5")
+        assert kinds(town, plan, streets=UNSWEPT) == set()
+        assert kinds(town, plan, streets=UNSWEPT, turns=turns) == expected
+
+
 def test_closed_and_avoided_streets_are_not_driven():
     town = crossroads()
     town.ways[0][1]["highway"] = "primary"
