@@ -8,8 +8,9 @@ import numpy as np
 
 from snowcore.report.directions import ROUNDABOUT, Direction
 from snowcore.report.page import render
-from snowcore.report.signposts import DEAD_END, JUNCTION, Manoeuvre
+from snowcore.report.signposts import JUNCTION, Manoeuvre
 from snowcore.report.trips import Trip
+from snowcore.report.turning_words import FINISH_U_TURN, TURN_ROUND, U_TURN
 from snowcore.report.units import Units
 from snowcore.report.words import plan_title
 from snowcore.schemas.plan import Plan
@@ -25,7 +26,6 @@ ARROWS: dict[str, str] = {
     Manoeuvre.RIGHT: "→",
     Manoeuvre.SHARP_LEFT: "↙",
     Manoeuvre.SHARP_RIGHT: "↘",
-    Manoeuvre.ROUND: "↶",
     ROUNDABOUT: "○",
 }
 
@@ -35,7 +35,7 @@ def turn_sheet(network: Network, plan: Plan, trip: Trip) -> str:
     rows = [
         {
             "line": line,
-            "arrow": ARROWS.get(line.instruction, ""),
+            "arrow": _arrow(line.instruction, network.area.traffic),
             "tasks": _tasks(network, line),
             "leg": min(bisect_right(trip.leg_ends, first), len(trip.leg_ends) - 1),
         }
@@ -82,17 +82,27 @@ def gpx(network: Network, trip: Trip) -> str:
     )
 
 
+def _arrow(instruction: str, traffic: str) -> str:
+    if instruction.startswith((TURN_ROUND, U_TURN, FINISH_U_TURN)):
+        return "↶" if traffic == "right" else "↷"
+    return ARROWS.get(instruction, "")
+
+
 def _tasks(network: Network, line: Direction) -> str:
     """What the driver does on this line, beside driving or ploughing."""
-    tasks = []
+    units = Units(network.area.units)
+    tasks = [
+        f"{task} after {units.length(at_m)}" if at_m >= 1 else f"first {task}"
+        for task, at_m in line.barriers
+    ]
     if line.step.sweep == "side" and _is_tandem(network, line.moves[0].arc):
         tasks.append("in tandem")
     if line.junctions:
-        tasks.append(f"clear {_junctions(line, Units(network.area.units))}")
+        tasks.append(f"clear {_junctions(network, line, units)}")
     return "; ".join(tasks)
 
 
-def _junctions(line: Direction, units: Units) -> str:
+def _junctions(network: Network, line: Direction, units: Units) -> str:
     """The junctions to clear: by cross street where there is one, and else by distance."""
     on_the_way = [(name, at_m) for name, at_m in line.junctions if at_m < line.length_m]
     names = [
@@ -101,7 +111,8 @@ def _junctions(line: Direction, units: Units) -> str:
     ]
     said = [f"on the way: {', '.join(names)}"] if names else []
     if len(on_the_way) < len(line.junctions):
-        said.append("its turning space" if line.until == DEAD_END else "that crossing")
+        ends = network.degree[network.point_of[line.moves[-1].nodes[-1]]] == 1
+        said.append("its turning space" if ends else "that crossing")
     return ", and ".join(reversed(said))
 
 

@@ -1,9 +1,11 @@
 """A route as numbered directions: moves along one street are joined into one."""
 
 from dataclasses import dataclass, field
+from itertools import groupby
 
-from snowcore.report.moves import STANDING, Move
+from snowcore.report.moves import STANDING, Move, length_along_m
 from snowcore.report.signposts import Manoeuvre, Signposts
+from snowcore.report.turning_words import FINISH_U_TURN
 from snowcore.report.units import duration, ordinal
 from snowcore.schemas.plan import Step
 
@@ -20,6 +22,7 @@ class Direction:
     moves: list[Move]
     until: str = ""  # the landmark at its end
     junctions: list[tuple[str, float]] = field(default_factory=list)  # to clear: landmark, metres
+    barriers: list[tuple[str, float]] = field(default_factory=list)  # what to do there, metres
 
     @property
     def step(self) -> Step:
@@ -42,26 +45,53 @@ class Direction:
         return sum(move.length_m for move in self.moves)
 
 
-def directions(signposts: Signposts, moves: list[Move]) -> list[Direction]:
-    """Every move goes into exactly one direction, in order."""
+def directions(signposts: Signposts, moves: list[Move], kind: int = 0) -> list[Direction]:
+    """Every move goes into exactly one direction, in order. `kind` is the vehicle type's index."""
     lines: list[Direction] = []
     before: Move | None = None  # the last move that went anywhere
-    exits = 0  # reached since entering a roundabout
-    for move in moves:
+    exits = 0  # passed since entering a roundabout
+    u_turns = _u_turns(signposts, moves, kind)
+    for number, move in enumerate(moves):
         if move.arc == STANDING:
             _add_stop(lines, move)
             continue
-        instruction = _instruction(signposts, before, move, exits)
-        street = signposts.street(move.arc)
-        if lines and _carries_on(lines[-1], instruction, street, move.step):
-            lines[-1].moves.append(move)
-        else:
-            lines.append(Direction(instruction, street, [move]))
+        instruction, street = u_turns.get(number) or (
+            _instruction(signposts, before, move, exits),
+            signposts.street(move.arc),
+        )
+        if not (lines and _carries_on(lines[-1], instruction, street, move.step)):
+            lines.append(Direction(instruction, street, []))
+        _add_barriers(signposts, lines[-1], before, move)
+        lines[-1].moves.append(move)
         lines[-1].until = signposts.landmark(move.arc)
-        circling = signposts.is_roundabout(move.arc)
-        exits = exits + signposts.roundabout_exits(move.arc) if circling else 0
+        if not signposts.is_roundabout(move.arc):
+            exits = 0
+        elif before and signposts.is_roundabout(before.arc) and _ends_arc(signposts, before):
+            exits += signposts.roundabout_exits(before.arc)
         before = move
     return lines
+
+
+def _ends_arc(signposts: Signposts, move: Move) -> bool:
+    network = signposts.network
+    return bool(move.nodes[-1] == network.node_id[network.head[move.arc]])
+
+
+def _u_turns(signposts: Signposts, moves: list[Move], kind: int) -> dict[int, tuple[str, str]]:
+    """By move: the instruction and street of each one that is part of a U-turn."""
+    driven = [number for number, move in enumerate(moves) if move.arc != STANDING]
+    firsts = [next(same) for _, same in groupby(driven, lambda number: moves[number].arc)]
+    said: dict[int, tuple[str, str]] = {}
+    for turn in signposts.turning.along([moves[number].arc for number in firsts], kind):
+        first, last = firsts[turn.first], firsts[turn.last]
+        street = signposts.street(moves[last].arc)
+        if all(_same_work(move.step, moves[last].step) for move in moves[first:last]):
+            said |= dict.fromkeys(range(first, last + 1), (Manoeuvre.STRAIGHT.value, street))
+        else:  # the blade goes up or down in the median
+            said[last] = (FINISH_U_TURN, street)
+            street = signposts.street(moves[first].arc)
+        said[first] = (turn.instruction, street)
+    return said
 
 
 def _instruction(signposts: Signposts, before: Move | None, move: Move, exits: int) -> str:
@@ -69,18 +99,32 @@ def _instruction(signposts: Signposts, before: Move | None, move: Move, exits: i
         return f"Head {signposts.compass(move.arc)}"
     if move.arc == before.arc:  # the next piece of a street, or another lap of a ring
         return Manoeuvre.STRAIGHT
+    circling = signposts.is_roundabout(before.arc)
     if signposts.is_roundabout(move.arc):
-        return Manoeuvre.STRAIGHT if signposts.is_roundabout(before.arc) else ROUNDABOUT
-    if exits:
-        return f"Take the {ordinal(exits)} exit"
+        return Manoeuvre.STRAIGHT if circling else ROUNDABOUT
+    if circling or signposts.ends_at_mini_roundabout(before.arc):
+        return f"Take the {ordinal(exits + signposts.exit_number(before.arc, move.arc))} exit"
     return signposts.manoeuvre(before.arc, move.arc)
 
 
+def _same_work(one: Step, other: Step) -> bool:
+    return (one.action, one.sweep, one.priority) == (other.action, other.sweep, other.priority)
+
+
 def _carries_on(line: Direction, instruction: str, street: str, step: Step) -> bool:
-    same_work = all(
-        getattr(line.step, k) == getattr(step, k) for k in ("action", "sweep", "priority")
+    return _same_work(line.step, step) and (instruction, street) == (
+        Manoeuvre.STRAIGHT,
+        line.street,
     )
-    return same_work and instruction == Manoeuvre.STRAIGHT and street == line.street
+
+
+def _add_barriers(signposts: Signposts, line: Direction, before: Move | None, move: Move) -> None:
+    """Those that a move goes through, before it joins its line."""
+    goes_on = before is not None and move.arc != before.arc ^ 1
+    for at in range(0 if goes_on else 1, len(move.nodes) - 1):
+        if task := signposts.barriers.get(move.nodes[at]):
+            into_m = length_along_m(signposts.network, move.nodes[: at + 1])
+            line.barriers.append((task, line.length_m + into_m))
 
 
 def _add_stop(lines: list[Direction], move: Move) -> None:

@@ -62,6 +62,12 @@ def places(network: Network, nodes: Sequence[int]) -> Floats:
     return np.column_stack([network.lat[points], network.lon[points]])
 
 
+def length_along_m(network: Network, nodes: Sequence[int]) -> float:
+    """The distance from the first of these nodes, over the others, to the last."""
+    lat, lon = places(network, nodes).T
+    return float(distance_m(lat[:-1], lon[:-1], lat[1:], lon[1:]).sum())
+
+
 def _runs(network: Network, nodes: list[int]) -> Iterator[tuple[int, list[int]]]:
     arcs = [network.arc_of[pair] for pair in pairwise(nodes)]
     first = 0
@@ -78,5 +84,4 @@ def _length_m(network: Network, arc: int, nodes: list[int]) -> float:
     segment = arc >> 1
     if len(nodes) == network.path_at[segment + 1] - network.path_at[segment]:
         return float(network.length_m[segment])
-    lat, lon = places(network, nodes).T
-    return float(distance_m(lat[:-1], lon[:-1], lat[1:], lon[1:]).sum())
+    return length_along_m(network, nodes)

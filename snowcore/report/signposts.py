@@ -5,13 +5,17 @@ from enum import StrEnum
 
 import numpy as np
 
+from snowcore.report.turning_words import TurningWords, barrier_name, fixture_name
+from snowcore.streets.clearance import is_closed_barrier
 from snowcore.streets.geometry import heading
 from snowcore.streets.network import Network
+from snowcore.streets.rules import is_roundabout
 from snowcore.streets.turns import STRAIGHT_WITHIN_DEGREES
 
 SHARP_FROM_DEGREES = 135
 FORK_WITHIN_DEGREES = 15  # another exit this nearly as straight makes "straight on" ambiguous
-DEAD_END, JUNCTION = "the dead end", "the junction"
+DEAD_END, MAP_EDGE, JUNCTION = "the dead end", "the edge of the map", "the junction"
+MINI_ROUNDABOUT = "the mini-roundabout"
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
@@ -25,7 +29,6 @@ class Manoeuvre(StrEnum):
     RIGHT = "Turn right"
     SHARP_LEFT = "Turn sharp left"
     SHARP_RIGHT = "Turn sharp right"
-    ROUND = "Turn round"
 
 
 class Signposts:
@@ -39,10 +42,18 @@ class Signposts:
         self._head = network.head.tolist()
         self._legal = network.legal.tolist()
         self._name = network.name
-        self._circling = [
-            network.ways[way].tags.get("junction") in ("roundabout", "circular")
-            for way in network.piece_way[network.path_at[:-1]].tolist()
-        ]
+        ways = network.piece_way[network.path_at[:-1]].tolist()
+        self._circling = [is_roundabout(network.ways[way].tags) for way in ways]
+        self._map_edge = network.map_edge.tolist()
+        self._kerb = 1 if network.area.traffic == "right" else -1
+        tagged = network.node_tags.items()
+        self._fixtures = {network.point_of[node]: fixture_name(tags) for node, tags in tagged}
+        self.network, self.turning = network, TurningWords(network)
+        self.barriers = {  # by node id: what a driver who goes through has to do
+            node: f"{'open' if is_closed_barrier(tags) else 'pass'} {name}"
+            for node, tags in tagged
+            if (name := barrier_name(tags))
+        }
         self._arcs_from = defaultdict(list)
         for arc, point in enumerate(network.tail.tolist()):
             self._arcs_from[point].append(arc)
@@ -60,9 +71,7 @@ class Signposts:
         return COMPASS[round(self._leaving[arc] / 45) % 8]
 
     def manoeuvre(self, before: int, arc: int) -> Manoeuvre:
-        """What to do at the end of `before`."""
-        if arc == before ^ 1:
-            return Manoeuvre.ROUND
+        """What to do at the end of `before`, short of turning round."""
         onward = self._onward(before)
         if len(onward) < 2:
             return Manoeuvre.STRAIGHT
@@ -79,17 +88,33 @@ class Signposts:
 
     def roundabout_exits(self, arc: int) -> int:
         """The streets by which one may leave a roundabout at the end of this arc."""
-        return sum(self._legal[each] and not self.is_roundabout(each) for each in self._onward(arc))
+        return len(self._exits(arc))
+
+    def exit_number(self, before: int, arc: int) -> int:
+        """Among the exits at the end of `before`. The one nearest to the kerb is passed first."""
+        own = self._kerb * self._angle(before, arc)
+        return 1 + sum(self._kerb * self._angle(before, each) > own for each in self._exits(before))
+
+    def ends_at_mini_roundabout(self, arc: int) -> bool:
+        """Whether there is one at the arc's end, with a choice of exits."""
+        return self._fixtures.get(self._head[arc]) == MINI_ROUNDABOUT and len(self._onward(arc)) > 1
 
     def landmark(self, arc: int) -> str:
-        """What stands at the end of an arc: a cross street, a dead end, or nothing with a name."""
+        """What stands at the end of an arc: a cross street, a gate, a dead end, or nothing."""
         onward = self._onward(arc)
+        if fixture := self._fixtures.get(self._head[arc]):
+            return fixture
         if not onward:
-            return DEAD_END
+            return MAP_EDGE if self._map_edge[self._head[arc]] else DEAD_END
         if not self.is_roundabout(arc) and any(map(self.is_roundabout, onward)):
             return "the roundabout"
         names = {self.street(each) for each in onward} - {"", self.street(arc)}
         return " / ".join(sorted(names)[:2]) or (JUNCTION if len(onward) > 1 else "")
+
+    def _exits(self, arc: int) -> list[int]:
+        return [
+            each for each in self._onward(arc) if self._legal[each] and not self.is_roundabout(each)
+        ]
 
     def _onward(self, arc: int) -> list[int]:
         return [each for each in self._arcs_from[self._head[arc]] if each != arc ^ 1]

@@ -46,13 +46,14 @@ def plan_trips(network: Network, plan: Plan, gpx_points: int) -> list[Trip]:
     moves = [route_moves(network, route) for route in routes]
     colours = beat_colours([_hub(network, each) for each in moves])
     signposts = Signposts(network)
+    kinds = {vehicle.name: kind for kind, vehicle in enumerate(network.area.vehicles)}
     return [
         Trip(
             route=route,
             stem=stem,
             colour=colour,
             moves=each,
-            directions=directions(signposts, each),
+            directions=directions(signposts, each, kinds.get(route.type, 0)),
             lat_lon=places(network, joined_nodes(each)),
             leg_ends=leg_ends(each, gpx_points),
         )

@@ -19,7 +19,8 @@ def told(network, *specs):
 
 
 @pytest.mark.parametrize(
-    ("to", "instruction"), [(2, "Turn right"), (3, "Continue"), (4, "Turn left"), (5, "Turn round")]
+    ("to", "instruction"),
+    [(2, "Turn right"), (3, "Continue"), (4, "Turn left"), (5, "Make a U-turn")],
 )
 def test_turns_are_told_as_the_driver_sees_them(to, instruction):
     lines = lines_of(crossroads().network(), ("drive", [5, 1, to], 60))
@@ -38,7 +39,12 @@ def test_a_fork_is_not_called_straight_on(to, instruction):
 def test_steps_along_one_street_are_joined_with_the_crossings_on_the_way():
     specs = ("side", [1, 2], 60), ("junction", [2], 20), ("wait", [2], 5), ("side", [2, 3], 60)
     (line,) = lines_of(village(), *specs)
-    assert (line.street, line.until, line.start_s, line.end_s) == (HOLM, "the dead end", 0, 145)
+    assert (line.street, line.until, line.start_s, line.end_s) == (
+        HOLM,
+        "the edge of the map",
+        0,
+        145,
+    )
     assert line.length_m == pytest.approx(800, abs=0.1)
     assert line.junctions == [(FORMULA, pytest.approx(400, abs=0.1))]
 
@@ -46,7 +52,7 @@ def test_steps_along_one_street_are_joined_with_the_crossings_on_the_way():
 def test_raising_the_blade_begins_a_new_line():
     assert told(village(), ("side", [1, 2], 60), ("drive", [2, 3], 30)) == [
         ("Head east", HOLM, FORMULA),
-        ("Continue", HOLM, "the dead end"),
+        ("Continue", HOLM, "the edge of the map"),
     ]
 
 

@@ -59,7 +59,7 @@ def test_the_turn_sheet_tells_the_whole_route(folder):
             "",
         ],
         ["3", "0:25", "↶", f"Turn round: {FORMULA}", "Down side", "300 m", HOLM, "2"],
-        ["4", "0:40", "→", f"Turn right: {HOLM}", "Up", "400 m", "the dead end", ""],
+        ["4", "0:40", "→", f"Turn right: {HOLM}", "Up", "400 m", "the edge of the map", ""],
         ["5", "0:45", "", "Refill with salt, 15 min", "", "", "", ""],
         ["", "1:00", "", "End of the route", "", "", "", ""],
     ]
