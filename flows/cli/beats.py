@@ -17,7 +17,7 @@ from snowcore.flows.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from snowcore.report.units import Units
+    from snowcore.common.units import Units
     from snowcore.studies.beats import Redrawing
 
 
@@ -38,11 +38,11 @@ def beats(
     The beats are the area's beats.column, or else its pins. It searches twice.
     """
     from snowcore.area.file import load_area
+    from snowcore.common.units import Units
     from snowcore.flows.cli.columns import aligned
     from snowcore.flows.cli.local import load_town, require_writable
     from snowcore.flows.cli.progress import show_progress
     from snowcore.report import write_outputs
-    from snowcore.report.units import Units
     from snowcore.studies.beats import compare_beats, without_beats
 
     search = search_from(seconds=seconds, iterations=iterations, seed=seed)
@@ -65,7 +65,7 @@ def beats(
 
 
 def _beat_rows(found: "Redrawing", units: "Units") -> list[list[str]]:
-    from snowcore.report.units import duration
+    from snowcore.common.units import duration
 
     rows = [["Beat", "Vehicle", "Ploughed", "Blade up", "Time"]]
     for route in found.standing.routes:
@@ -76,7 +76,7 @@ def _beat_rows(found: "Redrawing", units: "Units") -> list[list[str]]:
 
 
 def _saving_rows(found: "Redrawing", units: "Units") -> list[list[str]]:
-    from snowcore.report.units import duration
+    from snowcore.common.units import duration
 
     def row(label: str, spell: Callable[[float], str], old: float, new: float) -> list[str]:
         return [label, spell(old), spell(new), f"{round(100 - 100 * new / old)} %" if old else "-"]

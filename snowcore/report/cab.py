@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from snowcore.common.units import Units
 from snowcore.report.directions import ROUNDABOUT, Direction
 from snowcore.report.page import render
 from snowcore.report.signposts import JUNCTION, Manoeuvre
 from snowcore.report.trips import Trip
 from snowcore.report.turning_words import FINISH_U_TURN, TURN_ROUND, U_TURN
-from snowcore.report.units import Units
 from snowcore.report.words import plan_title
 from snowcore.schemas.plan import Plan
 from snowcore.streets.geometry import flatten

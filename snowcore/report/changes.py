@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from snowcore.report.units import Units, duration
+from snowcore.common.units import Units, duration
 from snowcore.report.words import priority_name
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from snowcore.common.units import duration, ordinal
 from snowcore.report.moves import STANDING, Move, length_along_m
 from snowcore.report.signposts import Manoeuvre, Signposts
 from snowcore.report.turning_words import FINISH_U_TURN
-from snowcore.report.units import duration, ordinal
 from snowcore.schemas.plan import Step
 
 SHORT_WAIT_S = 30  # a shorter wait, as in keeping a tandem together, gets no line of its own

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from snowcore.common.units import Units, counted, duration, duration_at_least
 from snowcore.report.charts import Axis, Chart, Point, Series, number_axis, time_axis
 from snowcore.report.colours import COLOURS
 from snowcore.report.page import render
-from snowcore.report.units import Units, counted, duration, duration_at_least
 from snowcore.schemas.area import Area
 from snowcore.schemas.plan import Summary
 

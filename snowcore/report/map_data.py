@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from snowcore.common.units import Units
 from snowcore.report.causes import Cause
 from snowcore.report.changes import Changes, done_segments
 from snowcore.report.moves import STANDING
 from snowcore.report.trips import Trip
-from snowcore.report.units import Units
 from snowcore.report.words import priority_name
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network

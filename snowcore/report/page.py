@@ -11,7 +11,7 @@ from markupsafe import Markup
 from xstatic.pkg import leaflet
 
 from snowcore.common.arrays import Floats, Ints
-from snowcore.report.units import clock, counted, duration
+from snowcore.common.units import clock, counted, duration
 from snowcore.report.words import priority_name
 from snowcore.streets.network import Network
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from snowcore.common.units import Units
 from snowcore.report import words
 from snowcore.report.causes import causes
 from snowcore.report.changes import changes_from
@@ -10,7 +11,6 @@ from snowcore.report.map_data import map_data
 from snowcore.report.over_time import ACTIVITY_COLOURS, cleared_chart, search_chart, timeline_bar
 from snowcore.report.page import base_map, render
 from snowcore.report.trips import Trip
-from snowcore.report.units import Units
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from snowcore.report.units import Units, counted, duration, duration_at_least, percent_at_most
+from snowcore.common.units import Units, counted, duration, duration_at_least, percent_at_most
 from snowcore.schemas.area import Area
 from snowcore.schemas.plan import Plan, Unserved
 

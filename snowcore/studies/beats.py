@@ -6,9 +6,9 @@ from statistics import median
 import numpy as np
 
 from snowcore.area.beats import beat_pins
+from snowcore.common.units import Units
 from snowcore.planner import make_plan
 from snowcore.problem.times import TaskTimes
-from snowcore.report.units import Units
 from snowcore.schemas.area import Pin
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.plan import Plan

@@ -1,7 +1,7 @@
 import pytest
 
+from snowcore.common.units import Units, duration, ordinal, percent_at_most
 from snowcore.report import summary_lines
-from snowcore.report.units import Units, duration, ordinal, percent_at_most
 from snowcore.schemas.plan import Resumed, RouteChange, Unserved
 from snowcore.schemas.progress import Progress
 from tests.report.plans import village, village_plan
