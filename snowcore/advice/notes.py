@@ -1,5 +1,6 @@
 """What a plan's reader should be told: too few vehicles, missed deadlines, too little work."""
 
+from snowcore.advice.map_notes import map_notes
 from snowcore.advice.shortfall import is_short, more_vehicles
 from snowcore.problem.times import TaskTimes
 from snowcore.schemas.plan import Plan
@@ -26,6 +27,7 @@ def advise(
                 f"{vehicle.name} ploughs for {work_s / 3600:.2f} h, "
                 f"less than the {vehicle.least_work_s / 3600:.2f} h that it should get."
             )
+    notes += map_notes(network, draft.problem.roads)
     return needed, list(dict.fromkeys(notes))
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from snowcore.problem.depots import snap, stopping_points
+from snowcore.problem.depots import require_near, snap, stopping_points
 from snowcore.problem.problem import Vehicle
 from snowcore.problem.roads import Roads, Site
 from snowcore.schemas.errors import InputError
@@ -14,6 +14,8 @@ def crew(network: Network, roads: Roads) -> tuple[Vehicle, ...]:
     area = network.area
     if not area.fleet:
         raise InputError(f"{area.source}: down: every vehicle is out of service")
+    for number, place in enumerate(area.refills, start=1):
+        require_near(network, place, f"refills[{number}]")
     vehicles = []
     for kind, spec in enumerate(area.vehicles):
         main = roads.main_arcs[kind]
@@ -23,15 +25,13 @@ def crew(network: Network, roads: Roads) -> tuple[Vehicle, ...]:
                 Vehicle(name=name, kind=kind, start=Site(0), end=Site(0)) for name in names
             ]
             continue
-        sites = [
-            snap(network, main, place, f"refills[{number}]")
-            for number, place in enumerate(area.refills, start=1)
-        ]
+        sites = [snap(network, kind, main, place) for place in area.refills]
         if spec.depot:
-            depot = snap(network, main, spec.depot, f"vehicles[{kind + 1}].depot")
+            require_near(network, spec.depot, f"vehicles[{kind + 1}].depot")
+            depot = snap(network, kind, main, spec.depot)
             sites.append(depot)
         else:
-            depot = int(stopping_points(network, main)[0])
+            depot = int(stopping_points(network, kind, main)[0])
         refills = {int(state) for site in sites for state in roads.arriving(kind, site)}
         vehicles += [
             Vehicle(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from snowcore.common.arrays import Flags, Floats, Ints
+from snowcore.problem.reason import Reason
 from snowcore.problem.roads import Roads, Site
 from snowcore.problem.travel import Travel
 
@@ -117,7 +118,9 @@ class Problem:
     home: Ints  # the vehicle that had it before a re-plan, or -1
 
     swept_before: Flags  # by arc, in a re-plan
-    left_out: dict[int, str] = field(default_factory=dict)  # why a segment has sweeps not in `work`
+    left_out: dict[int, Reason] = field(
+        default_factory=dict
+    )  # by segment with sweeps not in `work`
 
     @property
     def roads(self) -> Roads:

@@ -3,12 +3,14 @@
 import numpy as np
 
 from snowcore.common.arrays import Flags, Floats, Ints
+from snowcore.problem.causes import cut_off_reasons
 from snowcore.problem.problem import Vehicle, Work
+from snowcore.problem.reason import Reason
 from snowcore.problem.roads import Roads
 from snowcore.streets.network import Network
 from snowcore.streets.select import selected
 
-NO_PARTNER = "too few vehicles to plough it in tandem"
+NO_PARTNER = Reason("too few vehicles to plough it in tandem")
 
 
 def narrow(
@@ -19,7 +21,7 @@ def narrow(
     closed: Flags,
     salt: Floats,
     pin: Ints,
-) -> tuple[Work, Flags, dict[int, str]]:
+) -> tuple[Work, Flags, dict[int, Reason]]:
     """The work that can be done, who may plough what (by type and arc), and reasons by segment."""
     area = network.area
     count = np.bincount([v.kind for v in vehicles], minlength=len(area.vehicles))
@@ -48,12 +50,15 @@ def narrow(
         (salt <= hopper, "one stretch of it needs more salt than a hopper holds"),
     ]
     can = np.ones(roads.main_arcs.shape, np.bool_)
-    work, reasons = asked, dict[int, str]()
+    work, reasons = asked, dict[int, Reason]()
     for passed, reason in tests:
-        can &= np.repeat(passed, len(roads.head) // np.size(passed, -1), axis=-1)
+        could, can = can, can & np.repeat(passed, len(roads.head) // np.size(passed, -1), axis=-1)
         fewer = _within(work, np.logical_or.reduce(can))
-        for segment in np.flatnonzero(fewer.sweeps < work.sweeps).tolist():
-            reasons.setdefault(segment, reason or _why_cut_off(network, roads, segment))
+        lost = (fewer.sides < work.sides) | np.repeat(fewer.free < work.free, 2)
+        if reason:
+            reasons = dict.fromkeys((np.flatnonzero(lost) >> 1).tolist(), Reason(reason)) | reasons
+        else:
+            reasons = cut_off_reasons(network, roads.main, closed, could & lost) | reasons
         work = fewer
     in_tandem = np.repeat(network.by_rule("tandem", False), 2)
     sides = np.where(in_tandem, np.minimum(work.sides, count @ can), work.sides)
@@ -65,12 +70,3 @@ def narrow(
 def _within(work: Work, possible: Flags) -> Work:
     either = possible[::2] | possible[1::2]
     return Work(sides=work.sides * possible, free=work.free * either, ordered=work.ordered & either)
-
-
-def _why_cut_off(network: Network, roads: Roads, segment: int) -> str:
-    main = roads.main_arcs[:, 2 * segment : 2 * segment + 2]
-    if main.any():
-        return "no legal way to drive it in one direction and come back"
-    if not network.legal[2 * segment : 2 * segment + 2].all():
-        return "one-way street with no legal way in and back, such as one that leaves the map"
-    return "cut off from the main network"

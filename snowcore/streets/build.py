@@ -14,6 +14,7 @@ from snowcore.streets.bans import banned_runs
 from snowcore.streets.carriageways import doubling_back
 from snowcore.streets.edges import cut_ends
 from snowcore.streets.geometry import distance_m, flatten, heading, spatial_order
+from snowcore.streets.left_out import left_out_ways
 from snowcore.streets.network import Network
 from snowcore.streets.pieces import Pieces, cut_into_pieces, street_name
 from snowcore.streets.rules import speed_limit_kmh
@@ -54,6 +55,7 @@ def build_network(area: Area, streets: StreetMap, snow_cm: float | None = None) 
         ways=pieces.ways,
         node_tags={node: tags for node, tags in streets.node_tags.items() if node in point_of},
         restrictions=streets.restrictions,
+        left_out=left_out_ways(streets, area, pieces, snow_cm),
         boundary=streets.boundary,
         credit=streets.credit,
         node_id=np.array(list(point_of), np.int64),

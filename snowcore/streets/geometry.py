@@ -17,6 +17,20 @@ def distance_m(lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayL
     return 2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(chord))
 
 
+def nearest_on_pieces(
+    starts: Floats, ends: Floats, place: tuple[float, float]
+) -> tuple[Floats, Floats]:
+    """By straight piece: its nearest spot to a place, and the metres between the two.
+
+    Places are rows of latitude and longitude.
+    """
+    start, end = (flatten(each[:, 0], each[:, 1], place) for each in (starts, ends))
+    along = end - start
+    share = -(start * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12)
+    spots = starts + np.clip(share, 0, 1)[:, None] * (ends - starts)
+    return spots, distance_m(*place, spots[:, 0], spots[:, 1])
+
+
 def heading(lat: Floats, lon: Floats, to_lat: Floats, to_lon: Floats) -> Floats:
     """Compass headings of short lines: 0 is north, 90 is east."""
     return np.degrees(np.arctan2((to_lon - lon) * np.cos(np.radians(lat)), to_lat - lat))

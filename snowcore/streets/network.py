@@ -13,6 +13,7 @@ from snowcore.schemas.area import Area, VehicleType
 from snowcore.streets.clearance import node_obstacle, way_obstacle
 from snowcore.streets.dead_ends import needed_turns
 from snowcore.streets.geometry import flatten
+from snowcore.streets.left_out import LeftOut
 from snowcore.streets.rules import TURNING_PLACES
 from snowcore.streets.street_map import Restriction, Way
 from snowcore.streets.turns import Run, Turn, TurnGraph
@@ -31,6 +32,7 @@ class Network:
     ways: list[Way]
     node_tags: dict[int, dict[str, str]]  # by node id, as in `StreetMap`
     restrictions: list[Restriction]  # as the map has them, for the verifier
+    left_out: list[LeftOut]
     boundary: Geometry | None
     credit: str
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from snowcore.problem.problem import Problem
-from snowcore.schemas.plan import Unserved
+from snowcore.problem.reason import Reason
+from snowcore.schemas.plan import Point, Unserved
 from snowcore.streets.network import Network
 from snowcore.timetable.events import Timetable
 
-BEYOND_LIMITS = "the fleet's shifts, range or salt do not reach"
+BEYOND_LIMITS = Reason("the fleet's shifts, range or salt do not reach")
 
 
 def unserved(network: Network, problem: Problem, timetable: Timetable) -> list[Unserved]:
@@ -17,7 +18,8 @@ def unserved(network: Network, problem: Problem, timetable: Timetable) -> list[U
     return [
         Unserved(
             nodes=network.nodes(2 * segment + (not network.legal[2 * segment])),
-            reason=reason,
+            reason=reason.text,
+            cause_at=Point(lat=reason.at[0], lon=reason.at[1]) if reason.at else None,
             street=network.name[segment] or None,
             length_m=round(network.length_m[segment], 1),
         )

@@ -71,7 +71,7 @@ def test_the_examples_work_once_uncommented(tmp_path):
     network = network_of(re.sub(r"(?m)^# (?=\[\[|\w+ = )", "", text), tmp_path)
     problem = build_problem(network)
     assert (problem.pin >= 0).sum() == 1
-    assert list(problem.left_out.values()) == ["excluded in the area file"]
+    assert [why.text for why in problem.left_out.values()] == ["excluded in the area file"]
 
 
 def test_a_map_of_footpaths_is_refused(tmp_path):
