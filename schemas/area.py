@@ -128,7 +128,7 @@ class VehicleType(Table):
 class Selection(Table):
     """Streets picked by name, polygon, tags or GIS columns. All that is given must hold."""
 
-    names: Texts = Field([], description="Whole names; letter case does not count.")
+    names: Texts = Field([], description="Streets or blocks; letter case does not count.")
     polygon: Path | None = Field(None, description="A GIS file with one or more polygons.")
     match: TagMatch = Field({}, description="Tags or columns, each with a value or a list.")
 
@@ -177,8 +177,8 @@ class Area(Table):
     pins: list[Pin] = Field([], description="Where two pins pick one street, the first wins.")
     beats: Beats | None = None
     exclude: list[Selection] = Field([], description="Streets that may be driven, not cleared.")
-    closed: list[str] = Field([], description="Names of streets that may not be driven.")
-    first: list[str] = Field([], description="Names of streets that go before priority 1.")
+    closed: list[str] = Field([], description="Streets or blocks that may not be driven.")
+    first: list[str] = Field([], description="Streets or blocks that go before priority 1.")
     down: list[str] = Field([], description="Vehicles that are out of service.")
     gps: GpsSettings | None = None
     forecast: ForecastSettings | None = None

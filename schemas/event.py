@@ -8,7 +8,8 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 Status = Literal["queued", "running", "done", "skipped", "failed"]
 Verb = Literal["down", "up", "close", "open", "first", "normal"]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+MOST_NAME_CHARACTERS = 200
+Name = Annotated[str, Field(min_length=1, max_length=MOST_NAME_CHARACTERS)]
 
 
 class Event(BaseModel):
@@ -54,6 +55,11 @@ class Order(BaseModel):
     subject: Name
     asked_by: str | None = None
     given_at: datetime | None = Field(None, description="Set when it is stored.")
+
+    @property
+    def is_for_vehicle(self) -> bool:
+        """Otherwise its subject is a street, or a block of one."""
+        return self.verb in ("down", "up")
 
 
 class PlanRecord(BaseModel):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from snowcore.schemas.area import Area
 from snowcore.schemas.event import Order
 from snowcore.storage.database import Connection, Database
 
@@ -41,14 +40,3 @@ def latest_orders(database: Database, area: str) -> list[Order]:
 def standing_orders(database: Database, area: str) -> list[Order]:
     """The `down`, `close` and `first` orders that nobody has ended, the oldest first."""
     return [order for order in latest_orders(database, area) if EFFECTS[order.verb][1]]
-
-
-def with_orders(area: Area, orders: Sequence[Order]) -> Area:
-    """The area as these orders leave it. They overrule its file's own lists."""
-    lists = {key: list(getattr(area, key)) for key, _ in EFFECTS.values()}
-    for order in orders:
-        key, adds = EFFECTS[order.verb]
-        lists[key] = [name for name in lists[key] if name.casefold() != order.subject.casefold()]
-        if adds:
-            lists[key].append(order.subject)
-    return area.model_copy(update=lists)

@@ -121,6 +121,16 @@ def crossroads(arm_m=100):
     return Town({1: (0, 0), **dict(enumerate(ends.values(), start=2))}, ways)
 
 
+def comb(*sides, name="Main Street"):
+    """A street east through nodes 1, 2..., 100 m apart; a side street leaves each from 2 on."""
+    line = range(1, len(sides) + 3)
+    town = Town({node: (100 * node, 0) for node in line}, [way(*line, name=name)])
+    for node, side in enumerate(sides, start=2):
+        town.nodes[100 + node] = (100 * node, 90)
+        town.ways.append(way(node, 100 + node, name=side))
+    return town
+
+
 def grid(columns=4, rows=4, *, seed=0, one_way=0.0, dead_ends=0, bans=0, bends=False, block_m=100):
     """Uneven blocks, each side a way of its own. Junctions are numbered from 1, row by row.
 

@@ -1,5 +1,6 @@
 """Carry out a chat command, and word its immediate answer."""
 
+import re
 from dataclasses import dataclass
 from typing import cast
 
@@ -9,12 +10,14 @@ from snowcore.flows.common.settings import Settings
 from snowcore.flows.dispatch.areas import ServedArea
 from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.dispatch.status import area_status, depth
+from snowcore.flows.orders import with_orders
 from snowcore.schemas.errors import InputError
-from snowcore.schemas.event import Order, Verb
+from snowcore.schemas.event import MOST_NAME_CHARACTERS, Order, Verb
 from snowcore.schemas.request import read_request
 from snowcore.storage.events import unfinished_events
-from snowcore.storage.orders import add_orders, latest_orders, with_orders
+from snowcore.storage.orders import add_orders, latest_orders
 from snowcore.storage.plans import current_plan
+from snowcore.streets.blocks import BlockError
 
 STATES = {
     "down": "is out of service",
@@ -84,23 +87,33 @@ def _plan(dispatcher: Dispatcher, command: Command, message: Incoming) -> Answer
 
 
 def _order(dispatcher: Dispatcher, command: Command, message: Incoming) -> Answer:
-    given = Order(verb=cast(Verb, command.verb), subject=command.name[:200], asked_by=message.who)
+    if len(command.name) > MOST_NAME_CHARACTERS:
+        raise InputError(f"a name may have {MOST_NAME_CHARACTERS} characters at most")
+    given = Order(verb=cast(Verb, command.verb), subject=command.name, asked_by=message.who)
     served, order = _owner(dispatcher, command.area, given)
-    state = f"{order.subject} {STATES[order.verb]}"
-    database = dispatcher.home.database
+    database, network = dispatcher.home.database, served.network
+    subject = re.sub("^(?=around |within )", "Everything ", order.subject)
+    state = f"{subject} {STATES[order.verb]}"
+    latest = latest_orders(database, served.name)
+    before = with_orders(served.area, latest, network)
+    after = with_orders(before, [order], network)
+    orders = dispatcher.in_sequence(served, [order])
+    is_same = all(
+        {*getattr(before, k)} == {*getattr(after, k)} for k in ("down", "closed", "first")
+    )
+    if is_same and len(orders) == 1:
+        return Answer(f"{state} already.")
+    meaning = served.understood(order)
+    extent = f"\nThat is {meaning}." if meaning else ""
     with database.connect():
-        before = with_orders(served.area, latest_orders(database, served.name))
-        after = with_orders(before, [order])
-        if all({*getattr(before, k)} == {*getattr(after, k)} for k in ("down", "closed", "first")):
-            return Answer(f"{state} already.")
         if not _has_plan(dispatcher, served):
-            add_orders(database, served.name, [order])
-            return Answer(f"{state} in {served.name}, from its first plan on.", public=True)
+            add_orders(database, served.name, orders)
+            return Answer(f"{state} in {served.name}, from its first plan on.{extent}", public=True)
     request = {"area": served.name, "kind": "replan", "asked_by": message.who}
     dispatcher.submit(
         read_request({**request, order.verb: order.subject}), message.service, message.reply_to
     )
-    return Answer(f"{state}. Re-planning {served.name}; the result follows.", public=True)
+    return Answer(f"{state}. Re-planning {served.name}; the result follows.{extent}", public=True)
 
 
 def _owner(dispatcher: Dispatcher, area: str | None, order: Order) -> tuple[ServedArea, Order]:
@@ -110,10 +123,11 @@ def _owner(dispatcher: Dispatcher, area: str | None, order: Order) -> tuple[Serv
         try:
             owners.append((served, dispatcher.resolve_order(served, order)))
         except InputError as error:
-            refusals.append(str(error))
+            refusals.append(error)
     if not owners:
-        helpful = [refusal for refusal in refusals if "did you mean" in refusal]
-        raise InputError("\n".join(helpful or refusals))
+        of_blocks = [str(each) for each in refusals if isinstance(each, BlockError)]
+        helpful = of_blocks or [str(each) for each in refusals if "did you mean" in str(each)]
+        raise InputError("\n".join(helpful or map(str, refusals)))
     if len(owners) > 1:
         names = [served.name for served, _ in owners]
         raise InputError(

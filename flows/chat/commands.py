@@ -14,6 +14,7 @@ plan AREA 12cm: make a new plan for that much snow (or 5in)
 status: the current plan, standing orders and failed runs
 down truck-3, up truck-3: take a vehicle out of service, or put it back
 close Main Street, open Main Street: keep vehicles off a street, or open it again
+close Main Street between Oak and Elm, close around LAT,LON: one block (open and first too)
 first School Road, normal School Road: clear a street before all others, or in its turn
 replan: plan what is left, from where the vehicles are
 help: this list

@@ -35,6 +35,7 @@ def plan(
     from snowcore.area.file import load_area
     from snowcore.flows.cli.local import load_town, print_result, require_writable
     from snowcore.flows.cli.progress import show_progress
+    from snowcore.flows.orders import block_notes
     from snowcore.planner import make_plan
     from snowcore.report import write_outputs
 
@@ -54,7 +55,7 @@ def plan(
         town = load_town(area, snow_cm, home)
         display.stage("Searching")
         made = make_plan(town.network, search, times=town.times, watch=display.watch)
-        made.notes += town.notes
+        made.notes += [*town.notes, *block_notes(town.network)]
         display.stage("Writing the report")
         report = write_outputs(
             town.network, made, out, map_changes=town.map_changes, gpx_points=gpx_points

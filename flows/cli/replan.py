@@ -33,7 +33,9 @@ def replan(
     area_file: AreaArgument,
     down: Annotated[Names, _order("VEHICLE", "Take it out of service.")] = None,
     up: Annotated[Names, _order("VEHICLE", "Put it back in service.")] = None,
-    close: Annotated[Names, _order("STREET", "Keep vehicles off it.")] = None,
+    close: Annotated[
+        Names, _order("STREET", 'Keep vehicles off it, or off "STREET between A and B".')
+    ] = None,
     open: Annotated[Names, _order("STREET", "End its closure.")] = None,
     first: Annotated[Names, _order("STREET", "Clear it before all others.")] = None,
     normal: Annotated[Names, _order("STREET", "Give it back its usual priority.")] = None,
@@ -126,10 +128,10 @@ def _replan_file(
 
     from snowcore import planner
     from snowcore.flows.cli.local import load_town, print_result, require_writable
+    from snowcore.flows.cli.orders import checked_orders
     from snowcore.flows.cli.progress import show_progress
-    from snowcore.flows.orders import resolve_order
+    from snowcore.flows.orders import block_notes, in_sequence, with_orders
     from snowcore.report import write_outputs
-    from snowcore.storage.orders import with_orders
     from snowcore.timetable.clock import progress_by_clock
     from snowcore.verify import load_plan
 
@@ -139,14 +141,14 @@ def _replan_file(
     require_writable(out)
     with show_progress() as display:
         town = load_town(area, previous.snow_cm, home, fetch=False)
-        orders = [resolve_order(town.network, order, f"--{order.verb}") for order in orders]
-        network = replace(town.network, area=with_orders(area, orders))
+        orders = in_sequence(town.network, checked_orders(town.network, orders, display), [])
+        network = replace(town.network, area=with_orders(area, orders, town.network))
         display.stage("Searching")
         progress = progress_by_clock(network, previous, 60 * after_min)
         made = planner.replan(
             network, previous, progress, search, times=town.times, watch=display.watch
         )
-        made.notes += town.notes
+        made.notes += [*town.notes, *block_notes(network)]
         display.stage("Writing the report")
         report = write_outputs(network, made, out, previous=previous)
     print_result(made, area, report)

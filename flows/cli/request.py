@@ -7,12 +7,13 @@ from pathlib import Path
 import typer
 
 from snowcore.flows.cli.local import print_result, require_writable
+from snowcore.flows.cli.orders import checked_orders
 from snowcore.flows.cli.progress import Display, show_progress
 from snowcore.flows.cli.user import user_name
 from snowcore.flows.common.settings import load_settings
 from snowcore.flows.home import Home
 from snowcore.flows.maps.snapshots import Snapshots
-from snowcore.flows.orders import apply_orders, resolve_order
+from snowcore.flows.orders import apply_orders, in_sequence
 from snowcore.flows.pipeline import plan_event, prefect_server
 from snowcore.problem.build import build_problem
 from snowcore.schemas.area import Area
@@ -21,7 +22,7 @@ from snowcore.schemas.event import Event, Order, StoredEvent
 from snowcore.search.options import Search
 from snowcore.search.warm import warm_up
 from snowcore.storage.events import add_event, end_event
-from snowcore.storage.orders import latest_orders
+from snowcore.storage.orders import EFFECTS, latest_orders
 from snowcore.storage.plans import plan_record, read_plan
 from snowcore.streets.build import build_network
 from snowcore.streets.sources import read_map
@@ -37,7 +38,7 @@ def request_plan(
 ) -> None:
     """Check the request, store it with its orders, run the flow, and print what came of it."""
     with show_progress("Checking the area") as display:
-        orders = _checked(home, area, event, orders)
+        orders = _checked(home, area, event, orders, display)
         display.stage("Starting Prefect and loading the kernels")
         with prefect_server(home, meanwhile=warm_up):
             user = user_name()
@@ -49,7 +50,9 @@ def request_plan(
     _print_outcome(home, area, finished)
 
 
-def _checked(home: Home, area: Area, event: Event, orders: Sequence[Order]) -> list[Order]:
+def _checked(
+    home: Home, area: Area, event: Event, orders: Sequence[Order], display: Display
+) -> list[Order]:
     """Meet bad input before anything is started or stored. Returns the orders, spelt right."""
     load_settings()
     require_writable(home.path)
@@ -60,9 +63,10 @@ def _checked(home: Home, area: Area, event: Event, orders: Sequence[Order]) -> l
     else:
         return list(orders)  # only the flow fetches maps
     network = build_network(area, streets, event.snow_cm)
-    orders = [resolve_order(network, order, f"--{order.verb}") for order in orders]
-    standing = latest_orders(home.database, area.name) if home.database.path.exists() else []
-    ordered, _ = apply_orders(network, [*standing, *orders])
+    orders = checked_orders(network, orders, display)
+    latest = latest_orders(home.database, area.name) if home.database.path.exists() else []
+    orders = in_sequence(network, orders, [each for each in latest if EFFECTS[each.verb][1]])
+    ordered, _ = apply_orders(network, [*latest, *orders])
     build_problem(replace(network, area=ordered))
     return orders
 

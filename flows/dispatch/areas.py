@@ -7,7 +7,7 @@ from pathlib import Path
 from snowcore.area.file import load_area
 from snowcore.flows.home import Home
 from snowcore.flows.maps import known_map
-from snowcore.flows.orders import resolve_order
+from snowcore.flows.orders import resolve_order, understood
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import Order
 from snowcore.schemas.spelling import loose
@@ -23,8 +23,8 @@ class ServedArea:
         self.path = path.absolute()
         self.area = load_area(path)  # as it was when last read without fault
         self.name = self.area.name
+        self.network: Network | None = None  # the same, once the map has been read
         self.trouble: str | None = None  # why its file or map cannot be read
-        self._network: Network | None = None
         self._read_version: int | None = None
         self._reading = threading.Lock()
 
@@ -37,25 +37,33 @@ class ServedArea:
                 if area.name != self.name:
                     raise InputError(f"{self.path}: name: restart the service to rename an area")
                 self.area = area
-                self._network = build_network(area, known_map(self.home, area))
+                self.network = build_network(area, known_map(self.home, area))
                 self.trouble = None
             except (InputError, OSError) as error:
                 self.trouble = str(error)
 
-    def resolve_order(self, order: Order) -> Order:
-        """The order with its vehicle or street spelt as the area spells it."""
-        if self._network is None:
+    def _fresh_network(self) -> Network:
+        """The network of the file as it is now. This may take as long as reading the map."""
+        if self.network is None:
             with self._reading:  # it may be on its way
                 pass
-        if self._network is None or self._edited_at() != self._read_version:
+        if self.network is None or self._edited_at() != self._read_version:
             self.refresh()
-        if (network := self._network) is None:
+        if (network := self.network) is None:
             raise InputError(f"{self.name} cannot be read: {self.trouble}")
+        return network
+
+    def resolve_order(self, order: Order) -> Order:
+        """The order with its vehicle or street spelt as the area spells it."""
+        network = self._fresh_network()
         try:
-            return resolve_order(network, order, order.verb)
+            return resolve_order(network, order)
         except InputError as error:
-            cause = str(error).removeprefix(f"{network.area.source}: {order.verb}: ")
-            raise InputError(f"in {self.name}, {cause}") from None
+            raise type(error)(f"in {self.name}, {error}") from None
+
+    def understood(self, order: Order) -> str | None:
+        """What a resolved order's street was taken to mean."""
+        return understood(self.network, order) if self.network else None
 
     def _edited_at(self) -> int | None:
         return self.path.stat().st_mtime_ns if self.path.exists() else None

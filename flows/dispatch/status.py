@@ -7,10 +7,11 @@ from zoneinfo import ZoneInfo
 from snowcore.flows.dispatch.areas import ServedArea
 from snowcore.flows.dispatch.dispatcher import Dispatcher
 from snowcore.flows.forecast.watch import last_outlook
+from snowcore.flows.orders import with_orders
 from snowcore.schemas.area import Area
 from snowcore.schemas.event import PlanRecord, StoredEvent
 from snowcore.storage.events import recent_events
-from snowcore.storage.orders import latest_orders, with_orders
+from snowcore.storage.orders import latest_orders
 from snowcore.storage.plans import current_plan
 
 EVENTS_READ = 500
@@ -34,7 +35,8 @@ def area_status(dispatcher: Dispatcher, served: ServedArea) -> Status:
     with database.connect():
         plan = current_plan(database, served.name)
         events = recent_events(database, served.name, limit=EVENTS_READ)
-        area = with_orders(served.area, latest_orders(database, served.name))
+        orders = latest_orders(database, served.name)
+    area = with_orders(served.area, orders, served.network)
     facts = [_plan_line(plan, area) if plan else "No plan yet.", *_queue_lines(events)]
     lists = {"Out of service": area.down, "Closed": area.closed, "Cleared first": area.first}
     facts += [f"{title}: {', '.join(names)}." for title, names in lists.items() if names]

@@ -9,7 +9,7 @@ from snowcore.flows.gps import learned_times, progress_from_logs
 from snowcore.flows.home import Home
 from snowcore.flows.maps import FreshMap, fresh_map
 from snowcore.flows.maps.snapshots import Snapshot
-from snowcore.flows.orders import apply_orders
+from snowcore.flows.orders import apply_orders, block_notes
 from snowcore.planner import make_plan, replan
 from snowcore.problem.build import build_problem
 from snowcore.problem.problem import Problem
@@ -96,7 +96,8 @@ def read_streets(request: Request) -> Streets:
     if not network.sweeps.any():
         raise NothingToPlanError("no street is due in this snowfall")
     ordered, notes = apply_orders(network, latest_orders(home.database, area.name))
-    return Streets(fresh, replace(network, area=ordered), [*fresh.notes, *notes])
+    network = replace(network, area=ordered)
+    return Streets(fresh, network, [*fresh.notes, *notes, *block_notes(network)])
 
 
 def learn_times(request: Request, streets: Streets) -> Times:

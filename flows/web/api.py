@@ -23,12 +23,18 @@ def api_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
     @routes.post("/events")
     async def post_event(request: Request) -> Response:
         asked = read_request(await read_body(request))
-        event, is_new = await run_in_threadpool(dispatcher.submit, asked, "api")
-        state = {"id": event.id, "status": "queued", "plan_id": None}
-        if not is_new:
-            state = await run_in_threadpool(event_state, event.id)
-        location = {"Location": f"/events/{quote(event.id, safe='')}"}
-        return JSONResponse({**state, "repeated": not is_new}, 202, location)
+        receipt = await run_in_threadpool(dispatcher.submit, asked, "api")
+        event_id = receipt.event.id
+        state: dict[str, Any] = {"id": event_id, "status": "queued", "plan_id": None}
+        if not receipt.is_new:
+            state = await run_in_threadpool(event_state, event_id)
+        elif receipt.orders:
+            state["orders"] = [
+                {"verb": order.verb, "subject": order.subject, "understood": meaning}
+                for order, meaning in receipt.orders
+            ]
+        location = {"Location": f"/events/{quote(event_id, safe='')}"}
+        return JSONResponse({**state, "repeated": not receipt.is_new}, 202, location)
 
     @routes.get("/events/{event_id:path}")
     def event_state(event_id: str) -> dict[str, Any]:

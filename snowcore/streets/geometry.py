@@ -43,6 +43,12 @@ def flatten(lat: ArrayLike, lon: ArrayLike, origin: tuple[float, float]) -> Floa
     return EARTH_RADIUS_M * np.stack([east, north], axis=-1)
 
 
+def unflatten(xy: Floats, origin: tuple[float, float]) -> tuple[float, float]:
+    """The latitude and longitude of one place that `flatten` gave."""
+    east, north = np.degrees(xy / EARTH_RADIUS_M)
+    return float(origin[0] + north), float(origin[1] + east / np.cos(np.radians(origin[0])))
+
+
 def spatial_order(xy: Floats) -> Ints:
     """An order of points along a Z-curve, so that neighbours on the map lie close in memory."""
     cells = ((xy - xy.min(axis=0)) / max(np.ptp(xy, axis=0).max(), 1e-9) * 65535).astype(np.int64)

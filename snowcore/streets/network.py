@@ -135,6 +135,14 @@ class Network:
         """A key of the street rules, by segment, with `default` where no rule matches."""
         return np.array([*(getattr(rule, key) for rule in self.area.streets), default])[self.rule]
 
+    def mostly(self, by_way: Sequence[bool]) -> Flags:
+        """By segment: whether the greater part of its length lies on the ways flagged."""
+        by_piece = np.array(by_way)[self.piece_way]
+        twice_m = 2 * np.add.reduceat(self.piece_m * by_piece, self.path_at[:-1])
+        # Of two equal halves the first decides, so that no segment goes to two beats.
+        is_half = np.isclose(twice_m, self.length_m)
+        return np.where(is_half, by_piece[self.path_at[:-1]], twice_m > self.length_m)
+
     def stops(self, vehicle: VehicleType) -> Flags:
         """By point: whether a barrier or limit stands there that a vehicle type cannot pass."""
         stops = np.zeros(len(self.node_id), np.bool_)

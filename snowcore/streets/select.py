@@ -1,8 +1,6 @@
 """Pick segments by name, polygon or tags, for pins, exclusions and closures."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -10,56 +8,40 @@ import shapely
 from snowcore.common.arrays import Flags, Floats
 from snowcore.schemas.area import Selection
 from snowcore.schemas.errors import InputError
-from snowcore.schemas.spelling import loose, nearest, suggestion, words
+from snowcore.schemas.spelling import loose, suggestion
 from snowcore.streets.geometry import flatten
 from snowcore.streets.gis_columns import find_column
 from snowcore.streets.gis_files import read_polygon
+from snowcore.streets.names import called
 from snowcore.streets.network import Network
 from snowcore.streets.sources import existing
+from snowcore.streets.stretch import Stretch, find_stretch
 
 EDGE_M = 5  # a boundary drawn down the middle of a street takes that street in
 INSIDE_M = 25  # a street that crosses the boundary is cleared if this much of it is inside
-
-_SHORT_FORMS = {
-    "street": "st",
-    "saint": "st",
-    "avenue": "ave",
-    "av": "ave",
-    "road": "rd",
-    "drive": "dr",
-    "lane": "ln",
-    "boulevard": "blvd",
-    "court": "ct",
-    "place": "pl",
-    "parkway": "pkwy",
-    "terrace": "ter",
-    "circle": "cir",
-    "highway": "hwy",
-} | {point: point[0] for point in ("north", "east", "south", "west")}
+EXCEPT = "except "
 
 
 def named(network: Network, names: Sequence[str], place: str) -> Flags:
-    """The segments with one of these names. `place` is the key of the area that lists them.
+    """The segments of these streets and blocks. `place` is the key of the area that lists them.
 
-    Case and spacing never count. Short forms, missing accents and road numbers are tried next.
+    An entry that begins with `except` takes its segments out of those before it.
     """
     picked = np.zeros(network.segments, np.bool_)
     for name in names:
-        found = _called(network, name, loose)
-        if not found.any():
-            found = _called(network, name, _shortened) | _numbered(network, name)
-        if not found.any() or not loose(name):
-            close = " or ".join(map(repr, nearest_names(network, name)))
-            hint = f"; did you mean {close}?" if close else ""
-            raise InputError(f"{network.area.source}: {place}: no street is named {name!r}{hint}")
-        picked |= found
+        try:
+            stretch, adds = read_entry(network, name)
+        except InputError as error:
+            raise type(error)(f"{network.area.source}: {place}: {error}") from None
+        picked[stretch.segments] = adds
     return picked
 
 
-def nearest_names(network: Network, text: str) -> list[str]:
-    """Up to three street names that are spelt most like a text, best first."""
-    names = {_shortened(name): name for name in sorted(set(network.name)) if name}
-    return [names[key] for key in nearest(_shortened(text), names, 3)]
+def read_entry(network: Network, text: str) -> tuple[Stretch, bool]:
+    """What an entry in a list of names stands for, and whether it adds to the list."""
+    if text.lower().startswith(EXCEPT) and not called(network, text).any():
+        return find_stretch(network, text[len(EXCEPT) :]), False
+    return find_stretch(network, text), True
 
 
 def selected(network: Network, selection: Selection, place: str) -> Flags:
@@ -93,33 +75,6 @@ def within_boundary(network: Network) -> Flags:
     return inside_m >= np.minimum(network.length_m / 2, INSIDE_M)
 
 
-def _shortened(name: str) -> str:
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    short = loose(" ".join(_SHORT_FORMS.get(word, word) for word in words(plain)))
-    return re.sub("(?<=[aou])e", "", short.replace("strasse", "str").replace("ø", "o"))
-
-
-def _called(network: Network, name: str, spell: Callable[[str], str]) -> Flags:
-    wanted = spell(name)
-    spellings = {each for each in set(network.name) if spell(each) == wanted}
-    return np.array([each in spellings for each in network.name])
-
-
-def _numbered(network: Network, name: str) -> Flags:
-    numbers = (way.tags.get("ref", "").split(";") for way in network.ways)
-    return _mostly(network, [loose(name) in map(loose, each) for each in numbers])
-
-
-def _mostly(network: Network, by_way: list[bool]) -> Flags:
-    metres = network.piece_m * np.array(by_way)[network.piece_way]
-    picked_m = np.add.reduceat(metres, network.path_at[:-1])
-    first_way = np.array(by_way)[network.piece_way[network.path_at[:-1]]]
-    # Of two equal halves the first decides, so that no segment goes to two beats.
-    return np.where(
-        np.isclose(2 * picked_m, network.length_m), first_way, 2 * picked_m > network.length_m
-    )
-
-
 def _is_beat(network: Network, keys: list[str]) -> bool:
     return network.area.beats is not None and keys == [network.area.beats.column]
 
@@ -137,7 +92,7 @@ def _tagged(network: Network, key: str, values: Sequence[str], place: str) -> Fl
     if values and not fitting and not _is_beat(network, [key]):
         hint = suggestion(values[0], sorted(set(cells) - {""}))
         raise InputError(f"{place}: no street has {key} = {values[0]!r}{hint}")
-    return _mostly(network, [cell in fitting for cell in cells])
+    return network.mostly([cell in fitting for cell in cells])
 
 
 def _inside_m(network: Network, polygon: shapely.Geometry, edge_m: float) -> Floats:

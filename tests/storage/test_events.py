@@ -2,9 +2,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from snowcore.schemas.event import Event, Order
 from snowcore.storage.events import add_event, begin_event, end_event, get_event, unfinished_events
-from snowcore.storage.orders import add_orders, latest_orders, standing_orders, with_orders
+from snowcore.storage.orders import add_orders, latest_orders, standing_orders
 from tests.storage.history import begun
-from tests.towns import street
 
 
 def test_a_repeated_id_changes_nothing_and_gives_no_orders(database):
@@ -40,7 +39,3 @@ def test_an_order_stands_until_its_own_opposite(database):
     add_orders(database, "Elsewhere", [Order(verb="up", subject="truck-2")])
     standing = [(order.verb, order.subject) for order in standing_orders(database, "Testville")]
     assert standing == [("first", "Elm"), ("down", "truck-2")]
-
-    area = street().area(closed=["Elm", "Oak"], vehicles=[{"name": "truck", "count": 2}])
-    area = with_orders(area, latest_orders(database, "Testville"))
-    assert (area.closed, area.first, area.down) == (["Oak"], ["Elm"], ["truck-2"])

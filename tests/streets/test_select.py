@@ -4,7 +4,8 @@ from snowcore.area.file import load_area
 from snowcore.schemas.area import Selection
 from snowcore.schemas.errors import InputError
 from snowcore.streets.build import build_network
-from snowcore.streets.select import named, nearest_names, selected, within_boundary
+from snowcore.streets.names import nearest_names
+from snowcore.streets.select import named, selected, within_boundary
 from snowcore.streets.sources import read_map
 from tests.streets.drawings import box, geojson
 from tests.towns import Town, crossroads, way

@@ -1,5 +1,6 @@
 import re
 import shlex
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -59,3 +60,20 @@ def test_a_misspelt_order_gets_a_suggestion_and_is_not_stored(shared_prefect, ar
     options = ["--down", "Truck 2", "--close", "main st", "--iterations", 0, "--home", home.path]
     snowcore("replan", area_file, *options)
     assert [row["subject"] for row in rows(home, "FROM orders")] == ["truck-2", "Main Street"]
+
+
+def test_a_block_is_closed_by_the_file_or_by_an_order_and_the_rest_is_cleared(tmp_path):
+    town = grid(5, 3, block_m=400)
+    fleet = [{"name": "truck", "depot": town.place(1)}]
+    area_file = town.write(tmp_path, vehicles=fleet, closed=["row 2 from column 2 to column 3"])
+    result = snowcore("plan", area_file, "--out", tmp_path / "a", "--iterations", 50)
+    assert re.search(r"Row 2 between Column 2 and Column 3. That is \d{3} m of", result.stdout)
+    options = ["--plan", tmp_path / "a/plan.json", "--after-min", 0, "--iterations", 50]
+    options += ["--close", "Row 2 between Column 3 and Column 4", "--out", tmp_path / "b"]
+    assert re.search(r"Column 4: \d{3} m of Row 2", snowcore("replan", area_file, *options).stderr)
+    for folder, closed in (("a", [{7, 8}]), ("b", [{7, 8}, {8, 9}])):
+        plan = load_plan(tmp_path / folder / "plan.json")
+        assert {n for e in plan.unserved for n in e.nodes} == set().union(*closed)
+        driven = [set(pair) for step in plan.routes[0].steps for pair in pairwise(step.nodes)]
+        assert {6, 7} in driven
+        assert not any(pair in driven for pair in closed)
