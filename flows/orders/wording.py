@@ -1,7 +1,7 @@
 """Say back what a street or block was taken to mean."""
 
+from snowcore.common.units import Units
 from snowcore.flows.orders.lists import segments_of
-from snowcore.report.units import Units
 from snowcore.schemas.event import Order
 from snowcore.streets.names import names_of
 from snowcore.streets.network import Network
