@@ -15,7 +15,7 @@ from snowcore.area.file import area_from
 from snowcore.area.starter_place import Locality, locality
 from snowcore.area.starter_rules import PATHS, guess_beat_column, guess_rules
 from snowcore.common.arrays import Flags, Floats
-from snowcore.schemas.area import MOST_VEHICLES, PLOUGH_KMH, Area, StreetRule, VehicleType
+from snowcore.schemas.area import MOST_VEHICLES, PLOUGH_KMH, Area, StreetRule, Turns, VehicleType
 from snowcore.schemas.errors import InputError
 from snowcore.streets.build import build_network
 from snowcore.streets.network import Network
@@ -80,9 +80,9 @@ def starter_text(blank: Area, streets: StreetMap, folder: Path, beats: str | Non
         raise InputError(f"{streets.source}: has no public roads, only highway = {kinds}")
     avoids = [rule.name for rule in rules if rule.name == PATHS]
     truck = VehicleType(name="truck", avoids=avoids, **TRUCK_SIZES)
-    network = build_network(
-        blank.model_copy(update={"streets": rules, "vehicles": [truck]}), streets
-    )
+    # Crews turn round almost only at dead ends, and routes that do so take little longer.
+    keys = {"streets": rules, "vehicles": [truck], "turns": Turns(u_turn_at="dead_ends")}
+    network = build_network(blank.model_copy(update=keys), streets)
     parts = [
         _heading(network, folder, beats),
         *_rule_tables(coverage(network)),
@@ -119,6 +119,8 @@ def _heading(network: Network, folder: Path, beats: str | None) -> str:
     ]
     if place.country == "US":
         lines.append(_entry("units", "us", "for reports and turn sheets; this file stays metric"))
+    remark = 'U-turns in traffic only where a street needs one; "junctions" allows all'
+    lines.append(_entry("turns.u_turn_at", area.turns.u_turn_at, remark))
     lines += _dotted_entries("map", area.map.model_dump(exclude_defaults=True), folder)
     if beats:
         lines.append(_entry("beats.column", beats, "each value gets a truck of its own"))

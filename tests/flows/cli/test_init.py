@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
+from shapely import LineString
 from typer.testing import CliRunner
 
 from snowcore.area.file import area_schema, load_area
@@ -42,6 +43,28 @@ def test_a_map_gives_an_area_file_and_the_kilometres_of_each_rule(osm):
     assert load_area("old-town.toml").name == "Old Town"
     assert ["Total", "4.0", "8.0"] in rows(init("old-town.toml"))
     assert not osm.seen
+
+
+def test_the_file_describes_a_real_truck_and_says_what_its_size_costs():
+    town = crossroads(1000)
+    town.ways[0][1]["maxheight"] = "3.2"
+    Path("town.osm").write_text(town.osm())
+    said = init("town.osm").stdout
+    area = load_area("town.toml")
+    assert (area.vehicles[0].height_m, area.vehicles[0].weight_t) == (3.8, 20)
+    assert (area.turns.u_turn_at, area.traffic) == ("dead_ends", "right")
+    assert "For 1.0 km of those, the cause is a size limit" in said
+
+
+def test_a_map_of_leeds_keeps_left_and_an_area_that_does_not_is_told(osm):
+    geojson(Path("leeds.geojson"), (LineString([(-1.55, 53.8), (-1.54, 53.8)]), {"name": "A"}))
+    assert "Traffic keeps left, as in Britain" in init("leeds.geojson").stdout
+    area = load_area("leeds.toml")
+    assert area.traffic == "left" and area.turns.left < area.turns.right
+    assert not osm.seen
+    assert "Set traffic" not in init("leeds.toml").stdout
+    Path("leeds.toml").write_text(Path("leeds.toml").read_text().replace('"left"', '"right"'))
+    assert 'Set traffic = "left".' in init("leeds.toml").stdout
 
 
 def test_a_place_is_looked_up_and_only_its_own_streets_count(osm):
