@@ -2,20 +2,20 @@
 
 import math
 import time
-from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
 from snowcore.advice.notes import advise
+from snowcore.bounds.attach import attach_bound
 from snowcore.bounds.fleet import Relaxed, lower_bound
 from snowcore.common.deadline import Deadline
-from snowcore.problem.build import build_problem
+from snowcore.problem.build import build_problem, priorities
 from snowcore.problem.from_instance import instance_problem
 from snowcore.problem.instances import Instance, Solution, cost_of
 from snowcore.problem.problem import Problem
 from snowcore.problem.resume import remaining_problem, resumed, shut_in, since_the_start
 from snowcore.problem.times import TaskTimes, default_times
-from snowcore.schemas.plan import Plan
+from snowcore.schemas.plan import LowerBound, Plan
 from snowcore.schemas.progress import Progress
 from snowcore.search.draft import within_limits
 from snowcore.search.options import Runner, Search, Watcher, run_on_threads
@@ -114,21 +114,21 @@ def _plan(
     found = run_search(problem, search, _deadline(search, began, problem), runner, watch, routes)
     draft = within_limits(found.draft)
     timetable = draft.timetable
+    done, relaxed = problem, found.relaxed
     if draft.left.sweeps.any():
-        done = problem.work.done_by(timetable.sweeps["arc"])
-        bound = lower_bound(replace(problem, work=done), Relaxed())
-    else:
-        bound = lower_bound(problem, found.relaxed)
+        work = problem.work.done_by(timetable.sweeps["arc"])
+        done, relaxed = problem.part(range(len(problem.vehicles)), work), Relaxed()
     plan = Plan(
         area=network.area.name,
         snow_cm=network.snow_cm,
-        summary=summary(network, problem, timetable, times, bound),
+        summary=summary(network, problem, timetable, times, LowerBound()),
         routes=routes_of(network, problem, timetable),
         unserved=unserved(network, problem, timetable),
         search=found.record,
     )
     plan.summary.unserved_km = round(sum(street.length_m for street in plan.unserved) / 1000, 3)
     plan.summary.vehicles_needed, plan.notes = advise(network, times, draft, plan)
+    attach_bound(plan, done, relaxed, priorities(network))
     plan.search.seconds = round(time.time() - began, 2)
     return plan
 

@@ -50,7 +50,7 @@ def millbrook(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("text", "sweeps", "pinned"),
-    list(zip(blocks(REFERENCE, "toml"), [8, 7, 8, 4], [0, 0, 4, 2], strict=True)),
+    list(zip(blocks(REFERENCE, "toml"), [10, 9, 10, 6], [0, 0, 5, 3], strict=True)),
     ids=["least", "centrelines", "overlay", "pins"],
 )
 def test_each_example_area_gives_its_work(text, sweeps, pinned):

@@ -18,6 +18,7 @@ from snowcore.streets.left_out import left_out_ways
 from snowcore.streets.network import Network
 from snowcore.streets.pieces import Pieces, cut_into_pieces, street_name
 from snowcore.streets.rules import speed_limit_kmh
+from snowcore.streets.shares import cut_for_sharing
 from snowcore.streets.street_map import StreetMap
 from snowcore.streets.turns import Run, TurnGraph, plain_turns, turn_kinds, without_bans
 
@@ -108,6 +109,7 @@ def _segment_lines(
         lambda node: pieces.is_corner(node) or node in ban_ends or pieces.changes_name(node)
     )
     lines = [part for line in joined for part in _salt_loads(line, area, streets, pieces)]
+    lines = cut_for_sharing(lines, area, streets, pieces)
     if len(lines) > MOST_SEGMENTS:
         raise InputError(
             f"{streets.source}: {len(lines):,} street segments are past the limit of "

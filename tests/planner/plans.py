@@ -1,5 +1,6 @@
 """Make short, repeatable plans, and read them."""
 
+from snowcore.bounds.attach import FAULT
 from snowcore.planner import make_plan
 from snowcore.search.options import Search
 from snowcore.verify import verify
@@ -8,9 +9,10 @@ ITERATIONS = 300
 
 
 def planned(network, times=None, **search):
-    """A plan that the verifier passes."""
+    """A plan that the verifier passes, and whose bound was not dropped."""
     plan = make_plan(network, Search(**{"iterations": ITERATIONS, **search}), times=times)
     assert verify(network, plan, times) == []
+    assert not [note for note in plan.notes if FAULT in note]
     return plan
 
 

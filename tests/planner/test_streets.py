@@ -109,8 +109,8 @@ def test_a_single_street_gets_its_sweeps_from_any_number_of_trucks(sweeps, count
 @pytest.mark.parametrize("tags", [{"oneway": "yes"}, {}])
 @pytest.mark.parametrize("count", [1, 3])
 def test_a_bare_ring_is_cleared_one_way_as_nobody_can_turn_on_it(tags, count):
-    plan = plan_for(ring(**tags), sweeps=2, count=count)
-    assert plan.summary.total_s == pytest.approx(96, abs=0.1)
+    plan = plan_for(ring(50, **tags), sweeps=2, count=count)
+    assert plan.summary.total_s == pytest.approx(48, abs=0.1)
     assert len(plan.unserved) == (not tags)
 
 

@@ -35,10 +35,10 @@ def test_a_change_ends_a_segment_but_a_new_name_is_no_place_to_turn(tags, may_tu
 
 
 def test_speed_limits_stay_with_their_pieces_inside_a_segment():
-    ways = [way(1, 2, maxspeed="10"), way(2, 3, maxspeed="signals"), way(3, 4, maxspeed="5 mph")]
+    ways = [way(1, 2, maxspeed="50"), way(2, 3, maxspeed="signals"), way(3, 4, maxspeed="20 mph")]
     network = Town(ROW, ways).network()
     assert node_runs(network) == [[1, 2, 3, 4]]
-    assert sorted(network.piece_limit_kmh[:3]) == pytest.approx([8.04672, 10, math.inf])
+    assert sorted(network.piece_limit_kmh[:3]) == pytest.approx([32.18688, 50, math.inf])
 
 
 def test_a_ramp_that_leaves_the_map_and_an_island_lie_outside_the_main_network():
