@@ -33,9 +33,9 @@ def block_notes(network: Network) -> list[str]:
 
 def _extent(network: Network, stretch: Stretch) -> str:
     length = Units(network.area.units).length(network.length_m[stretch.segments].sum())
-    names = _listed(names_of(network, stretch.segments)) or "a street with no name"
-    text = f"{'all ' * stretch.is_whole}{length} of {names}"
-    if stretch.is_divided:
+    names = names_of(network, stretch.segments)
+    text = f"{'all ' * stretch.is_whole}{length} of {_listed(names) or 'a street with no name'}"
+    if stretch.is_divided and len(names) == 1:
         text += ", on both carriageways"
     if stretch.ends:
         text += f", {'between' if len(stretch.ends) == 2 else 'by'} {_listed([*stretch.ends])}"

@@ -56,10 +56,11 @@ def called(network: Network, text: str, among: Flags | bool = True) -> Flags:
     return (_spelt(network, text, _shortened) | _numbered(network, text)) & among
 
 
-def partly_called(network: Network, text: str, among: Flags) -> Flags:
+def partly_called(network: Network, text: str, among: Flags | bool = True) -> Flags:
     """Those of some segments whose names fit a text best: `Oak` is Oak Street, else Oak Hill."""
     if (found := called(network, text, among)).any() or not loose(text):
         return found
+    among = np.broadcast_to(among, network.segments)
     given = set(_short_words(text))
     parts = {name: set(_short_words(name)) for name in names_of(network, among)}
     stems = {name: {_ENDING.sub("", word) for word in parts[name]} for name in parts}

@@ -19,6 +19,8 @@ from snowcore.streets.blocks import BlockError, Spot, around, between, next_bloc
 from snowcore.streets.names import called, names_of, no_such_street, partly_called, with_names
 from snowcore.streets.network import Network
 
+MOST_RADIUS_M = 5000  # so that "200 km", typed for "200 m", does not close the town
+
 _M_IN = {"m": 1, "meter": 1, "metre": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
 _M_IN |= {"yd": 0.9144, "yard": 0.9144, "mi": 1609.344, "mile": 1609.344}
 _DEGREES = r"[-+]?[0-9]{1,3}(?:\.[0-9]+)?"
@@ -117,6 +119,8 @@ def _around(network: Network, found: re.Match[str]) -> Stretch:
                 f"give the radius in m or ft, as in within {found['radius']} m of {spot}"
             )
         radius_m = float(found["radius"]) * _M_IN[unit]
+        if radius_m > MOST_RADIUS_M:
+            raise BlockError(f"a radius may be {MOST_RADIUS_M / 1000:g} km at most")
         words = f"within {found['radius']} {found['unit']} of {spot}"
     street = _street(network, name) if name else None
     label = "" if street is None else _spelling(network, street, name)
@@ -130,7 +134,7 @@ def _advice(network: Network, text: str) -> InputError:
     """A text that fits no form: a misspelt name, or half of a block."""
     for word in re.finditer(" (between|from|around|near|within|at) ", text, re.IGNORECASE):
         name, rest = text[: word.start()], text[word.end() :]
-        if (street := called(network, name)).any():
+        if (street := partly_called(network, name)).any():
             blocks = next_blocks(network, street, _spelling(network, street, name), rest)
             return BlockError(f"say which block: {'; or '.join(blocks)}" if blocks else FORMS)
     if re.match("(?i)(between|around|near|within|at) ", text):
@@ -139,7 +143,7 @@ def _advice(network: Network, text: str) -> InputError:
 
 
 def _street(network: Network, name: str) -> Flags:
-    street = partly_called(network, name, np.ones(network.segments, np.bool_))
+    street = partly_called(network, name)
     if not street.any():
         raise InputError(no_such_street(network, name))
     return street
@@ -153,4 +157,7 @@ def _spelling(network: Network, street: Flags, typed: str) -> str:
 
 
 def _spot(found: re.Match[str]) -> Spot:
-    return Spot(float(found["lat"]), float(found["lon"]))
+    spot = Spot(float(found["lat"]), float(found["lon"]))
+    if max(map(abs, spot)) > 180:
+        raise BlockError(f"{spot} is no place; give latitude,longitude in degrees")
+    return spot

@@ -169,6 +169,10 @@ def test_the_long_way_round_a_loop_is_not_meant():
             "Main Street between Elm Street and Oak Street; "
             "or Main Street between Elm Street and East 5th Avenue",
         ),
+        ("Main between Elm", "Main Street between Elm Street and Oak Street"),
+        (f"within 200 km of {spot(250, 0)}", "5 km at most"),
+        ("around 500000.5,60", "STREET around LAT,LON"),
+        ("around 95,500", "in degrees"),
         ("Main Street around here", "STREET around LAT,LON"),
         (f"Main Street around {spot(250, -300)}", "is 300 m from Main Street"),
         (
