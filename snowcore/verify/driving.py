@@ -39,17 +39,21 @@ def _turn_faults(replay: Replay, escaping: Flags) -> Iterator[Fault]:
     rules, at = replay.rules, replay.survey.tail[replay.link]
     turns_round = replay.before == replay.link ^ 1
     stopped = np.array([each.stopped for each in rules.access])[replay.kind, at]
-    passes = stopped & (replay.before >= 0) & ~turns_round
+    made = replay.before >= 0
+    for route in np.flatnonzero(np.diff(replay.first_move)).tolist():
+        if replay.position(route) and _restarts(replay, route):
+            made[replay.first_move[route]] = False  # it leaves its depot in any direction
+    passes = stopped & made & ~turns_round
     yield from replay.faults("obstacle", passes & ~escaping, partial(_obstacle_text, replay))
 
     right_way = ~rules.wrong_way[replay.link] & ~rules.wrong_way[replay.before]
-    banned = (replay.turn == BANNED) & right_way
+    banned = (replay.turn == BANNED) & right_way & made
     yield from replay.faults("turn_ban", banned & ~turns_round, "makes a banned turn into {street}")
     needless = np.array([np.append(each.needless, [False, False]) for each in rules.access])
     message = "turns round where it may not, into {street}"
     yield from replay.faults("u_turn", banned & turns_round, message)
     message = 'makes a U-turn into {street}, which u_turn_at = "dead_ends" bars'
-    yield from replay.faults("u_turn", needless[replay.kind, replay.turn], message)
+    yield from replay.faults("u_turn", needless[replay.kind, replay.turn] & made, message)
 
 
 def _shut_text(replay: Replay, move: int) -> str:

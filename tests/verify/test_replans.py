@@ -61,3 +61,13 @@ def test_a_crossing_counts_the_streets_that_were_cleared_before():
     script = f"side 2 1, {arms(3, 4)}"
     assert faults(f"{script}, junction 1", unserved=[[1, 5]], **keys) == set()
     assert faults(script, unserved=[[1, 5]], **keys) == {"junction"}
+
+
+def test_a_vehicle_that_is_shut_in_at_its_depot_sets_out_afresh():
+    """It came to the depot at 1 from 2, and from there may only go on to 3, which is closed."""
+    town = crossroads()
+    town.bans.append(ban("only_right_turn", 1, 2, node=1))
+    plan = plan_of(town, "drive 1 4 1", progress={"positions": {"truck-1": {"nodes": [2, 1]}}})
+    keys = {"streets": [rule(sweeps=0)], "vehicles": trucks(depot=town.place(1))}
+    assert kinds(town, plan, **keys) == {"turn_ban"}
+    assert kinds(town, plan, closed=["North Street"], **keys) == set()
