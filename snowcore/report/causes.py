@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import count
 from typing import TypeVar
 
 from snowcore.report.words import unserved_by_reason
@@ -43,10 +42,14 @@ class Cause:
 
 def causes(plan: Plan) -> list[Cause]:
     """The reason that covers the most street comes first."""
-    numbers, found = count(1), []
+    numbers: dict[tuple[float, float], int] = {}  # one place may stand behind several reasons
+    found = []
     for reason, streets in unserved_by_reason(plan).items():
         placed = (((at.lat, at.lon), each.length_m) for each in streets if (at := each.cause_at))
-        marks = [Mark(next(numbers), *place, length_m) for place, length_m in _totals(placed)]
+        marks = [
+            Mark(numbers.setdefault(place, len(numbers) + 1), *place, length_m)
+            for place, length_m in _totals(placed)
+        ]
         found.append(Cause(reason, streets, marks))
     return found
 

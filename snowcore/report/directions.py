@@ -6,7 +6,7 @@ from itertools import groupby
 from snowcore.common.units import duration, ordinal
 from snowcore.report.moves import STANDING, Move, length_along_m
 from snowcore.report.signposts import Manoeuvre, Signposts
-from snowcore.report.turning_words import FINISH_U_TURN
+from snowcore.report.turning_words import FINISH_U_TURN, TURN_AT
 from snowcore.schemas.plan import Step
 
 SHORT_WAIT_S = 30  # a shorter wait, as in keeping a tandem together, gets no line of its own
@@ -59,6 +59,8 @@ def directions(signposts: Signposts, moves: list[Move], kind: int = 0) -> list[D
             _instruction(signposts, before, move, exits),
             signposts.street(move.arc),
         )
+        if instruction.startswith(TURN_AT) and not lines[-1].until:
+            lines[-1].until = instruction.removeprefix(TURN_AT)
         if not (lines and _carries_on(lines[-1], instruction, street, move.step)):
             lines.append(Direction(instruction, street, []))
         _add_barriers(signposts, lines[-1], before, move)

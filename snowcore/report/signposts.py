@@ -109,7 +109,10 @@ class Signposts:
         if not self.is_roundabout(arc) and any(map(self.is_roundabout, onward)):
             return "the roundabout"
         names = {self.street(each) for each in onward} - {"", self.street(arc)}
-        return " / ".join(sorted(names)[:2]) or (JUNCTION if len(onward) > 1 else "")
+        if names or len(onward) > 1:
+            return " / ".join(sorted(names)[:2]) or JUNCTION
+        narrows = self._legal[arc ^ 1] and not self._legal[onward[0] ^ 1]
+        return "the start of the one-way street" if narrows else ""
 
     def _exits(self, arc: int) -> list[int]:
         return [

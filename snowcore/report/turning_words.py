@@ -10,13 +10,14 @@ from snowcore.streets.network import Network
 from snowcore.streets.turning import TurningPlace, TurningPlaces
 
 TURN_ROUND, U_TURN, FINISH_U_TURN = "Turn round", "Make a U-turn", "Finish the U-turn"
+TURN_AT = f"{TURN_ROUND} at "
 _SAID = {
     TurningPlace.JUNCTION: U_TURN,
     TurningPlace.MID_STREET: U_TURN,
     TurningPlace.MERGE: f"{U_TURN} where the carriageways merge",
     TurningPlace.MEDIAN: f"{U_TURN} through the median",
     TurningPlace.DEAD_END: TURN_ROUND,
-    TurningPlace.MAP_EDGE: f"{TURN_ROUND} where it is safe, as the road goes on",
+    TurningPlace.MAP_EDGE: f"{TURN_ROUND} where it is safe (the road may go on)",
 }
 _LIMITS = {
     "height_m": "the height limit",
@@ -72,16 +73,16 @@ class TurningWords:
         network = self._network
         tags = network.node_tags.get(int(network.node_id[network.head[arc]]), {})
         if place == TurningPlace.TURNING_CIRCLE:
-            return f"{TURN_ROUND} at {fixture_name(tags)}"
+            return f"{TURN_AT}{fixture_name(tags)}"
         vehicle = network.area.vehicles[kind]
         if obstacle := node_obstacle(tags, vehicle):
-            return f"{TURN_ROUND} at {_LIMITS.get(obstacle.what) or barrier_name(tags)}"
+            return f"{TURN_AT}{_LIMITS.get(obstacle.what) or barrier_name(tags)}"
         onward = np.flatnonzero((network.tail == network.head[arc]) & network.legal).tolist()
         onward = [each for each in onward if each != arc ^ 1]
         for each in onward:
             way = network.ways[network.piece_way[network.path_at[each >> 1]]]
             if obstacle := way_obstacle(way.tags, vehicle):
-                return f"{TURN_ROUND} at {_LIMITS[obstacle.what]}"
+                return f"{TURN_AT}{_LIMITS[obstacle.what]}"
         if onward:
             return f"{TURN_ROUND}, as this vehicle may not go on"
-        return f"{TURN_ROUND} at the no-entry sign"
+        return f"{TURN_AT}the no-entry sign"

@@ -190,7 +190,7 @@ def unserved_lines(plan: Plan, units: Units) -> list[str]:
     ]
     if len(lengths_m) > MOST_REASONS:
         rest = lengths_m[MOST_REASONS - 1 :]
-        others = f"{len(rest):,} other reasons, which the report lists"
+        others = f"{len(rest):,} other reasons, listed at the report's end"
         lengths_m[MOST_REASONS - 1 :] = [(others, sum(length_m for _, length_m in rest))]
     lines = [f"Not served, {units.length(length_m)}: {reason}." for reason, length_m in lengths_m]
     if not lines and plan.summary.total_s:

@@ -102,12 +102,13 @@ def test_the_map_marks_where_a_cause_stands(visit, tmp_path):
     plan, gate = village_plan(), (100, 100)
     lat, lon = lat_lon(*gate)
     plan.unserved[0].reason, plan.unserved[0].cause_at = MARKUP, Point(lat=lat, lon=lon)
+    plan.unserved.append(plan.unserved[0].model_copy(update={"reason": "too", "length_m": 9}))
     page = visit(write_outputs(village(), plan, tmp_path))
-    assert page.locator("#unserved .mark").all_inner_texts() == ["1"]
+    assert page.locator("#unserved .mark").all_inner_texts() == ["1", "1"]
     page.click("#unserved button")  # the view must take in the cause, far from its street
     assert RED in colours_near(page, gate)
     said = [f"Cause 1, at {lat:.5f}, {lon:.5f}", f"200 m not served: {MARKUP}"]
-    assert tooltip_at(page, gate) == said
+    assert tooltip_at(page, gate) == [*said, "9 m not served: too"]
     assert f"200.0,{lat},{lon}," in (tmp_path / "unserved.csv").read_text("utf-8")
 
 

@@ -99,7 +99,7 @@ def test_gpx_has_numbered_legs_that_join_and_waypoints(folder):
 
 
 def test_gpx_keeps_to_500_points_a_leg_unless_told_otherwise(tmp_path):
-    nodes = {n: (10 * n, n % 2) for n in range(1, 701)}
+    nodes = {n: (n / 2, n % 2 / 10) for n in range(1, 701)}
     network, plan = Town(nodes, [way(*nodes)]).network(), plan_of(route(("side", list(nodes), 60)))
     for options, sizes in (({}, [500, 201]), ({"gpx_points": 300}, [300, 300, 102])):
         write_outputs(network, plan, tmp_path, **options)

@@ -55,6 +55,11 @@ def test_a_median_that_is_ploughed_keeps_a_line_of_its_own():
     ]
 
 
+def test_a_u_turn_in_mid_street_has_a_landmark():
+    there, back = lines_of(lane(oneway="yes").network(), ("drive", [1, 2, 1], 60))
+    assert (there.until, back.instruction) == ("the start of the one-way street", "Make a U-turn")
+
+
 def test_a_road_that_leaves_the_map_is_no_dead_end():
     network = lane().network()
     cut = replace(network, map_edge=network.node_id == 3)
@@ -62,7 +67,7 @@ def test_a_road_that_leaves_the_map_is_no_dead_end():
     assert told(network, drive)[1] == ("Turn round", "Mill Lane", "the dead end")
     assert told(cut, drive) == [
         ("Head east", "Mill Lane", "the edge of the map"),
-        ("Turn round where it is safe, as the road goes on", "Mill Lane", "the dead end"),
+        ("Turn round where it is safe (the road may go on)", "Mill Lane", "the dead end"),
     ]
 
 
@@ -79,7 +84,8 @@ def test_a_road_that_leaves_the_map_is_no_dead_end():
     ],
 )
 def test_the_sheet_names_what_a_vehicle_turns_round_at(town, place):
-    _, back = lines_of(town.network(vehicles=LORRY), ("drive", [1, 2, 1], 60))
+    there, back = lines_of(town.network(vehicles=LORRY), ("drive", [1, 2, 1], 60))
+    assert there.until in (place, "the height restrictor")
     assert (back.instruction, back.barriers) == (f"Turn round at {place}", [])
 
 

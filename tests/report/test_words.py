@@ -42,7 +42,7 @@ def test_many_reasons_do_not_bury_the_summary():
     plan.unserved = [Unserved(nodes=[5, 6], reason=f"gate {n}", length_m=n) for n in range(1, 8)]
     assert summary_lines(plan, village().area)[-5:] == [
         *(f"Not served, {n} m: gate {n}." for n in (7, 6, 5, 4)),
-        "Not served, 6 m: 3 other reasons, which the report lists.",
+        "Not served, 6 m: 3 other reasons, listed at the report's end.",
     ]
 
 

@@ -78,8 +78,9 @@ class Plan {
     const near = this.marks.filter((mark) => place.distanceTo(mark) < reach);
     const [mark] = near.sort((a, b) => place.distanceTo(a) - place.distanceTo(b));
     if (!mark) return null;
+    const here = near.filter(({ number }) => number === mark.number);
     const where = `${mark.lat.toFixed(5)}, ${mark.lng.toFixed(5)}`;
-    return [`Cause ${mark.number}, at ${where}`, `${mark.length} not served: ${mark.reason}`];
+    return [`Cause ${mark.number}, at ${where}`, ...here.map((each) => `${each.length} not served: ${each.reason}`)];
   }
 
   // The lines of a street's tooltip.
