@@ -3,6 +3,7 @@
 import math
 import time
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from snowcore.advice.notes import advise
@@ -20,7 +21,7 @@ from snowcore.schemas.progress import Progress
 from snowcore.search.draft import within_limits
 from snowcore.search.options import Runner, Search, Watcher, run_on_threads
 from snowcore.search.search import run_search
-from snowcore.search.starts.earlier import routes_in
+from snowcore.search.starts.earlier import sweeps_in
 from snowcore.search.warm import warm_up
 from snowcore.streets.network import Network
 from snowcore.timetable.steps import routes_of
@@ -81,7 +82,9 @@ def solve(instance: Instance, search: Search = _DEFAULT) -> Solution:
     began, problem = _start_clock(), instance_problem(instance)
     found = run_search(problem, search, _deadline(search, began, problem), run_on_threads)
     tail, head = problem.roads.tail.tolist(), problem.roads.head.tolist()
-    trips = [[(tail[arc], head[arc]) for arc in trip] for trip in found.draft.routes if len(trip)]
+    route = found.draft.routes[0]
+    loads = np.split(route["state"], np.flatnonzero(route["refills"]))
+    trips = [[(tail[arc], head[arc]) for arc in load] for load in loads if len(load)]
     least = math.ceil(lower_bound(problem, found.relaxed).objective)
     return Solution(cost_of(instance, trips), trips, least)
 
@@ -95,7 +98,7 @@ def _start_clock() -> float:
 def _deadline(search: Search, began: float, problem: Problem) -> Deadline:
     if search.seconds is None:
         return Deadline()
-    return Deadline(began + 0.99 * search.seconds - _WRITING_S_A_SWEEP * problem.work.sweeps.sum())
+    return Deadline(began + 0.99 * search.seconds - _WRITING_S_A_SWEEP * len(problem.tasks))
 
 
 # BLAS would start threads for each long dot product, and they would fight the jobs for the cores.
@@ -110,14 +113,14 @@ def _plan(
     runner: Runner,
     watch: Watcher | None,
 ) -> Plan:
-    routes = routes_in(network, problem, earlier) if earlier else None
-    found = run_search(problem, search, _deadline(search, began, problem), runner, watch, routes)
+    sweeps = sweeps_in(network, problem, earlier) if earlier else None
+    found = run_search(problem, search, _deadline(search, began, problem), runner, watch, sweeps)
     draft = within_limits(found.draft)
     timetable = draft.timetable
     done, relaxed = problem, found.relaxed
-    if draft.left.sweeps.any():
-        work = problem.work.done_by(timetable.sweeps["arc"])
-        done, relaxed = problem.part(range(len(problem.vehicles)), work), Relaxed()
+    if len(draft.left):
+        made = problem.tasks[timetable.sweeps["row"]]
+        done, relaxed = problem.for_crew(range(len(problem.vehicles)), made), Relaxed()
     plan = Plan(
         area=network.area.name,
         snow_cm=network.snow_cm,

@@ -10,8 +10,8 @@ from snowcore.problem.build import build_problem
 from snowcore.problem.problem import Problem
 from snowcore.problem.roads import Site
 from snowcore.search.anneal.annealer import Annealer
+from snowcore.search.assign import routes_along, states_for
 from snowcore.search.draft import draft_of
-from snowcore.search.tidy import states_for, tidy
 
 UNITS_A_SECOND = 10
 BARRED = 2_000_000
@@ -45,7 +45,7 @@ def lkh_tour_s(network: Network) -> float:
     np.fill_diagonal(costs, 0)
     order = np.array(elkai.DistanceMatrix(costs.tolist()).solve_tsp(runs=1))
     entered = order[1:-1][tasks.twin[order[1:-1]] != order[:-2]]
-    routes = Annealer(problem, tidy(problem, [tasks.state[entered]])).fill().routes()
+    routes = Annealer(problem, routes_along(problem, [tasks.state[entered]])).fill().routes()
     return float(draft_of(problem, routes).timetable.times_s[0])
 
 

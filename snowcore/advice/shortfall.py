@@ -10,10 +10,11 @@ from snowcore.problem.build import build_problem
 from snowcore.problem.crew import crew
 from snowcore.problem.problem import Goal
 from snowcore.problem.scope import NO_PARTNER
+from snowcore.problem.tasks import NOBODY, Sweep, with_columns
 from snowcore.problem.times import TaskTimes
 from snowcore.schemas.area import MOST_VEHICLES
 from snowcore.search.anchors import anchored
-from snowcore.search.anneal.annealer import Annealer, no_routes
+from snowcore.search.anneal.annealer import Annealer
 from snowcore.search.convoys import convoy_routes
 from snowcore.search.draft import Draft, draft_of, within_limits
 from snowcore.search.starts import first_draft
@@ -25,7 +26,7 @@ _MOST_TRIES = 8
 
 def is_short(draft: Draft) -> bool:
     """Whether work is left for want of vehicles."""
-    return NO_PARTNER in draft.problem.left_out.values() or bool(draft.left.sweeps.any())
+    return NO_PARTNER in draft.problem.left_out.values() or len(draft.left) > 0
 
 
 def more_vehicles(network: Network, times: TaskTimes, draft: Draft) -> tuple[int, bool]:
@@ -53,24 +54,25 @@ def more_vehicles(network: Network, times: TaskTimes, draft: Draft) -> tuple[int
 
 def _for_the_rest(network: Network, draft: Draft) -> tuple[Ints, bool]:
     """By type: the fresh vehicles that the work left takes, and whether they do all of it."""
-    problem, left = draft.problem, draft.left
-    begun = problem.work.ordered & (left.sweeps > 0)  # one vehicle must make all of their sweeps
-    left = left.only(~begun) + problem.work.only(begun)
+    problem, tasks = draft.problem, draft.problem.tasks
+    # One vehicle must make all sweeps of a street with a middle one.
+    begun = np.intersect1d(tasks["visit"][tasks["kind"] == Sweep.MIDDLE], draft.left["visit"])
+    left = tasks[np.isin(tasks["id"], draft.left["id"]) | np.isin(tasks["visit"], begun)]
     models = list({vehicle.kind: vehicle for vehicle in crew(network, problem.roads)}.values())
-    nobody = np.full_like(problem.pin, -1)
-    rest = replace(problem, work=left, goal=Goal(vehicle_s=3600.0), rank=0 * nobody, pin=nobody)
-    more, each = _partners(network, draft), int(max(2, left.sides.max()))
-    while left.sweeps.any():
+    left = with_columns(left, rank=0, pin=NOBODY)
+    rest = replace(problem, tasks=left, goal=Goal(vehicle_s=3600.0))
+    more, each = _partners(network, draft), int(max(2, rest.work.sides.max()))
+    while len(left):
         rest = replace(rest, vehicles=tuple(replace(v, least_work_s=0) for v in models * each))
-        rest = anchored(rest, no_routes(rest), left)
+        rest = anchored(rest, [np.zeros(0, np.int64)] * len(rest.vehicles), left)
         routes = Annealer(rest, convoy_routes(rest, Deadline().within(1), 0)).fill().fill().routes()
         tried = within_limits(draft_of(rest, routes))
-        sweeps, undone = tried.timetable.sweeps, tried.left.sweeps > 0
-        useful = sweeps["vehicle"][~undone[sweeps["arc"] >> 1]]  # they finish a street
-        used, complete = np.isin(np.arange(len(routes)), useful).reshape(each, -1), not undone.any()
+        sweeps, undone = tried.timetable.sweeps, tried.left["segment"]
+        useful = sweeps["vehicle"][~np.isin(sweeps["arc"] >> 1, undone)]  # they finish a street
+        used, complete = np.isin(np.arange(len(routes)), useful).reshape(each, -1), not len(undone)
         if (
             complete
-            or (each > left.sweeps.sum() or not (used.all(axis=0).any() or models[0].roams))
+            or (each > len(left) or not (used.all(axis=0).any() or models[0].roams))
             or used.size > MOST_VEHICLES
         ):
             more[[model.kind for model in models]] += used.sum(axis=0)

@@ -15,8 +15,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.problem.junctions import junctions_due
-from snowcore.problem.problem import Problem, Vehicle, Work
+from snowcore.problem.problem import Problem, Vehicle
 from snowcore.problem.roads import Roads, Site
+from snowcore.problem.work import Work
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

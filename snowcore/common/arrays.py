@@ -10,6 +10,8 @@ import numpy as np
 from numba.extending import is_jitted
 from numpy.typing import NDArray
 
+from snowcore.common.kernel_parts import compiled_part
+
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -31,12 +33,12 @@ def hot_kernel(function: _Function) -> _Function:
 
 def step(function: _Function) -> _Function:
     """Compile a part of a hot kernel. It allocates nothing, and Python cannot call it."""
-    return _compiled(function, no_cpython_wrapper=True, **_BARE)
+    return compiled_part(function, error_model="numpy", **_BARE)
 
 
 def inline(function: _Function) -> _Function:
     """As `step`, but copied into each caller, which spares passing it dozens of arrays."""
-    return _compiled(function, no_cpython_wrapper=True, forceinline=True, **_BARE)
+    return compiled_part(function, error_model="numpy", forceinline=True, **_BARE)
 
 
 def offsets(groups: Ints, count: int) -> Ints:

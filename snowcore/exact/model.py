@@ -8,7 +8,7 @@ along it. It shares no code with the search, so that it can judge it.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import permutations, product
 from typing import Any, NamedTuple
 
@@ -83,13 +83,9 @@ def optimum(problem: Problem, *, seconds: float | None = None) -> Optimum:
 def solve_exactly(instance: Instance, *, seconds: float | None = None) -> Solution:
     """A tiny benchmark instance's optimum, or the best found and a bound when time runs out."""
     problem = instance_problem(instance)
-    # Any number of trips is one vehicle that refills at the depot.
-    vehicle, roads = problem.vehicles[0], problem.roads
-    if instance.capacity is not None:
-        depot = roads.arriving(0, vehicle.start.vertex).tolist()
-        vehicle = replace(vehicle, refills=tuple(depot), refill_s=float(instance.dumping_cost))
+    roads = problem.roads
     try:
-        best = optimum(replace(problem, vehicles=(vehicle,)), seconds=seconds)
+        best = optimum(problem, seconds=seconds)
     except ValueError as error:
         raise InputError(f"{instance.source}: {error}; use the method engine") from None
     trips = [[(int(roads.tail[a]), int(roads.head[a])) for a in load] for load in best.loads[0]]

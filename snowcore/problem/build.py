@@ -10,10 +10,12 @@ from snowcore.problem.crew import crew
 from snowcore.problem.junctions import junction_shares, junction_times, junctions_due
 from snowcore.problem.neighbours import nearest_segments
 from snowcore.problem.open_roads import open_roads
-from snowcore.problem.problem import Goal, Problem, Vehicle, Work
+from snowcore.problem.problem import Goal, Problem, Vehicle
 from snowcore.problem.scope import narrow
+from snowcore.problem.tasks import task_table
 from snowcore.problem.times import TaskTimes, default_times
 from snowcore.problem.travel import Travel
+from snowcore.problem.work import Work
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.streets.network import Network
@@ -48,23 +50,18 @@ def problem_for(network: Network, times: TaskTimes, asked: Work) -> Problem:
     priority = priorities(network)
     any_time = network.by_rule("any_time", False) & (priority > 0)
     goal, rank = _goal(network, priority, any_time, work.sweeps, len(vehicles))
+    tandem = network.by_rule("tandem", False) & (work.sides.reshape(-1, 2).max(axis=1) > 1)
     junction_s = junction_times(network)
     problem = Problem(
         travel=Travel(roads),
-        work=work,
+        tasks=task_table(work, salt=salt, rank=rank, any_time=any_time, tandem=tandem, pin=pin),
         vehicles=vehicles,
         goal=goal,
         plough_s=np.where(can_plough, times.plough_s, np.inf),
         junction_s=junction_s,
         junction_share_s=np.zeros(0),
         xy=network.middle_xy,
-        near=nearest_segments(roads, work.sweeps > 0),
-        salt=salt.astype(np.float64),
-        rank=rank,
-        any_time=any_time,
-        tandem=network.by_rule("tandem", False) & (work.sides.reshape(-1, 2).max(axis=1) > 1),
-        pin=pin,
-        home=np.full(network.segments, -1),
+        near=nearest_segments(roads, work.sweeps > 0, rank * goal.ranked),
         swept_before=np.zeros(2 * network.segments, np.bool_),
         left_out=left_out,
     )

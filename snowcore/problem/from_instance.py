@@ -1,6 +1,6 @@
 """Load a benchmark instance into the same problem as a map."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -9,14 +9,16 @@ from scipy.sparse.csgraph import dijkstra
 from snowcore.common.arrays import Floats, Ints
 from snowcore.problem.instances import Instance
 from snowcore.problem.neighbours import nearest_segments
-from snowcore.problem.problem import Goal, Problem, Vehicle, Work
+from snowcore.problem.problem import Goal, Problem, Vehicle
 from snowcore.problem.roads import Roads, Site
+from snowcore.problem.tasks import task_table
 from snowcore.problem.travel import Travel
+from snowcore.problem.work import Work
 from snowcore.streets.turns import TurnGraph, plain_turns
 
 
 def instance_problem(instance: Instance) -> Problem:
-    """Link `i` becomes segment `i`, turns are free, and each trip is a vehicle of its own."""
+    """Link `i` becomes segment `i`, turns are free, and one vehicle refills between the trips."""
     links, required = len(instance.tail), instance.required
     tail = np.column_stack([instance.tail, instance.head]).ravel()
     head = np.column_stack([instance.head, instance.tail]).ravel()
@@ -34,39 +36,33 @@ def instance_problem(instance: Instance) -> Problem:
         tick_s=1.0,
     )
     sides = np.column_stack([required & instance.directed, np.zeros(links)]).ravel()
-    none, no = np.full(links, -1), np.zeros(links, np.bool_)
+    free = (required & ~instance.directed).astype(np.int64)
+    work = Work(sides=sides.astype(np.int64), free=free, ordered=np.zeros(links, np.bool_))
     depot = int(instance.tail[required][0]) if instance.depot is None else instance.depot
     return Problem(
         travel=Travel(roads),
-        work=Work(
-            sides=sides.astype(np.int64),
-            free=(required & ~instance.directed).astype(np.int64),
-            ordered=no,
-        ),
-        vehicles=_trips(instance, Site(depot)),
-        goal=Goal(vehicle_s=float(instance.dumping_cost), any_trips=instance.capacity is not None),
+        tasks=task_table(work, salt=instance.demand),
+        vehicles=(_vehicle(instance, roads, depot),),
+        goal=Goal(vehicle_s=float(instance.dumping_cost)),
         plough_s=np.where(legal, np.repeat(instance.serve_cost, 2), np.inf)[None],
         junction_s=np.zeros(roads.vertices),
         junction_share_s=np.zeros(2 * links),
         xy=_sketch(roads, depot),
-        near=nearest_segments(roads, required),
-        salt=instance.demand.astype(np.float64),
-        rank=np.zeros(links, np.int64),
-        any_time=no,
-        tandem=no,
-        pin=none,
-        home=none,
+        near=nearest_segments(roads, required, 0 * free),
         swept_before=np.zeros(2 * links, np.bool_),
     )
 
 
-def _trips(instance: Instance, depot: Site) -> tuple[Vehicle, ...]:
-    """One tour, or so many trips that the best plan fits: no two of its trips fit one hopper."""
-    hopper = math.inf if instance.capacity is None else float(instance.capacity)
-    count = math.ceil(2 * instance.demand[instance.required].sum() / hopper) + 1
-    return tuple(
-        Vehicle(name=f"trip-{number + 1}", kind=0, start=depot, end=depot, hopper=hopper)
-        for number in range(count)
+def _vehicle(instance: Instance, roads: Roads, depot: int) -> Vehicle:
+    """The dumping cost is paid at each refill, and once as the cost of the vehicle."""
+    vehicle = Vehicle(name="vehicle", kind=0, start=Site(depot), end=Site(depot))
+    if instance.capacity is None:
+        return vehicle
+    return replace(
+        vehicle,
+        hopper=float(instance.capacity),
+        refills=tuple(roads.arriving(0, depot).tolist()),
+        refill_s=float(instance.dumping_cost),
     )
 
 

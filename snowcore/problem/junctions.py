@@ -3,8 +3,8 @@
 import numpy as np
 
 from snowcore.common.arrays import Flags, Floats
-from snowcore.problem.problem import Work
 from snowcore.problem.roads import Roads
+from snowcore.problem.work import Work
 from snowcore.streets.network import Network
 
 

@@ -3,13 +3,25 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from snowcore.common.arrays import Flags, Floats, Ints
+from snowcore.common.arrays import Flags, Floats, Ints, Records
 from snowcore.problem.reason import Reason
 from snowcore.problem.roads import Roads, Site
+from snowcore.problem.tasks import (
+    NOBODY,
+    STOP,
+    Routes,
+    Sweep,
+    earlier_equals,
+    with_columns,
+    work_of,
+)
 from snowcore.problem.travel import Travel
+from snowcore.problem.work import Work
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +55,6 @@ class Goal:
     finish: tuple[float, ...] = (0.0,)  # by rank
     deadline_s: tuple[float, ...] = (math.inf,)  # by rank
     strict: bool = False
-    any_trips: bool = False  # vehicles are trips, as many as needed, and all is always served
 
     @property
     def ranked(self) -> bool:
@@ -51,47 +62,15 @@ class Goal:
         return self.strict or any(self.finish) or min(self.deadline_s) < math.inf
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Work:
-    """Sweeps to be made."""
+def _by_segment(column: str, default: float) -> "cached_property[np.ndarray]":
+    """A column of the task table, for code that thinks in streets."""
 
-    sides: Ints  # by arc: sweeps in that direction
-    free: Ints  # by segment: 1 for one more sweep, in either direction
-    ordered: Flags  # by segment: the free sweep comes first, and one vehicle makes them all
+    def values(problem: "Problem") -> np.ndarray:
+        found = np.full(len(problem.xy), default)
+        found[problem.tasks["segment"]] = problem.tasks[column]
+        return found
 
-    @property
-    def sweeps(self) -> Ints:
-        """All sweeps, by segment."""
-        return self.sides[::2] + self.sides[1::2] + self.free
-
-    def only(self, segments: Flags) -> "Work":
-        """The work on some segments."""
-        return Work(
-            sides=self.sides * np.repeat(segments, 2),
-            free=self.free * segments,
-            ordered=self.ordered & segments,
-        )
-
-    def done_by(self, arcs: Ints) -> "Work":
-        """The part of this work that sweeps along these arcs do, with the freedom it has."""
-        made = np.bincount(arcs, minlength=len(self.sides))
-        whole = made[::2] + made[1::2] == self.sweeps
-        part = self.only(whole)
-        sides = np.where(np.repeat(whole, 2), part.sides, made)
-        return Work(sides=sides, free=part.free, ordered=part.ordered)
-
-    def left_by(self, arcs: Ints) -> "Work":
-        """What sweeps along these arcs leave of this work."""
-        spare = np.bincount(arcs, minlength=len(self.sides)) - self.sides
-        free = self.free * (np.maximum(spare[::2], spare[1::2]) <= 0)
-        return Work(sides=np.maximum(-spare, 0), free=free, ordered=self.ordered & (free > 0))
-
-    def __add__(self, other: "Work") -> "Work":
-        return Work(
-            sides=self.sides + other.sides,
-            free=self.free + other.free,
-            ordered=self.ordered | other.ordered,
-        )
+    return cached_property(values)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -99,7 +78,7 @@ class Problem:
     """Maps and benchmark files both load into this. Segment `s` has arcs `2s` and `2s + 1`."""
 
     travel: Travel
-    work: Work
+    tasks: Records  # the task table
     vehicles: tuple[Vehicle, ...]
     goal: Goal
 
@@ -107,30 +86,53 @@ class Problem:
     junction_s: Floats  # by vertex: its task's time, if its streets are swept
     junction_share_s: Floats  # by arc: what the search expects a sweep to spend on junctions
 
-    # By segment
-    xy: Floats  # metres
-    near: Ints  # itself and the nearest segments with work, nearest first; padded with -1
-    salt: Floats  # for each sweep
-    rank: Ints  # 0 is the most urgent
-    any_time: Flags  # outside the order of the ranks
-    tandem: Flags
-    pin: Ints  # the vehicle that must clear it, or -1
-    home: Ints  # the vehicle that had it before a re-plan, or -1
+    xy: Floats  # by segment, in metres
+    near: Ints  # by segment: itself and its neighbours with work, nearest first; padded with -1
 
     swept_before: Flags  # by arc, in a re-plan
-    left_out: dict[int, Reason] = field(
-        default_factory=dict
-    )  # by segment with sweeps not in `work`
+    left_out: dict[int, Reason] = field(default_factory=dict)  # why a segment lacks some tasks
 
     @property
     def roads(self) -> Roads:
         """The graph that the vehicles drive on."""
         return self.travel.roads
 
+    @cached_property
+    def work(self) -> Work:
+        """The tasks, counted by street."""
+        return work_of(self.tasks, len(self.xy))
+
+    salt = _by_segment("salt", 0.0)
+    rank = _by_segment("rank", 0)
+    pin = _by_segment("pin", NOBODY)
+    any_time = _by_segment("any_time", False)
+    tandem = _by_segment("tandem", False)
+
     @property
     def streets_swept_before(self) -> Flags:
         """By segment: whether a sweep was made on it before a re-plan."""
         return self.swept_before[::2] | self.swept_before[1::2]
+
+    @property
+    def loads(self) -> float:
+        """How many of the fleet's mean hoppers the salt fills."""
+        return float(self.tasks["salt"].sum() * np.mean([1 / v.hopper for v in self.vehicles]))
+
+    def rows(self, ids: Ints) -> Ints:
+        """Where the tasks with these ids stand in the table."""
+        return np.searchsorted(self.tasks["id"], ids)
+
+    def tasks_of(self, route: Records) -> Records:
+        """The task of each of a route's stops."""
+        return self.tasks[self.rows(route["task"])]
+
+    def segments_of(self, route: Records) -> Ints:
+        """The segment of each of a route's stops."""
+        return self.roads.turns.arc[route["state"]] >> 1
+
+    def no_routes(self) -> Routes:
+        """An empty route for each vehicle."""
+        return [np.zeros(0, STOP) for _ in self.vehicles]
 
     def able(self, kind: int) -> Flags:
         """The segments on which a type can make all the sweeps, by segment."""
@@ -140,28 +142,31 @@ class Problem:
 
     def least_plough_s(self) -> float:
         """The time of all sweeps, each at the quickest that any vehicle makes it."""
-        kinds = sorted({vehicle.kind for vehicle in self.vehicles})
-        quickest = self.plough_s[kinds].min(axis=0, initial=np.inf)
-        either = quickest.reshape(-1, 2).min(axis=1)
-        return float(
-            self.work.sides @ np.nan_to_num(quickest, posinf=0)
-            + self.work.free @ np.nan_to_num(either, posinf=0)
-        )
+        kinds, arc = sorted({vehicle.kind for vehicle in self.vehicles}), self.tasks["arc"]
+        ways = [arc, arc + (self.tasks["kind"] != Sweep.SIDE)]
+        quickest = self.plough_s[:, ways][kinds].min(axis=(0, 1), initial=np.inf)
+        return float(np.nan_to_num(quickest, posinf=0).sum())
+
+    def with_tasks(self, **columns: Any) -> "Problem":
+        """The same problem with new values, by row, in some columns of its table."""
+        return replace(self, tasks=with_columns(self.tasks, **columns))
 
     def unlimited(self) -> "Problem":
-        """The problem of the least total time, with no limits, priorities or pins."""
+        """The problem of the least total time, with no limits, priorities, pins or set times."""
         free = (Vehicle(name=v.name, kind=v.kind, start=v.start, end=v.end) for v in self.vehicles)
-        nobody = np.full_like(self.pin, -1)
-        return replace(self, vehicles=tuple(free), goal=Goal(), pin=nobody, home=nobody)
+        plain = self.with_tasks(pin=NOBODY, previous=NOBODY, release_s=0, due_s=math.inf)
+        return replace(plain, vehicles=tuple(free), goal=Goal())
+
+    def for_crew(self, crew: Sequence[int], tasks: Records) -> "Problem":
+        """The problem of some of the vehicles making some of the tasks."""
+        number = np.full(len(self.vehicles) + 1, len(crew))  # one past the last is nobody here
+        number[list(crew)], number[NOBODY] = np.arange(len(crew)), NOBODY
+        tasks = tasks[np.argsort(tasks["id"])]
+        tasks["pin"], tasks["previous"] = number[tasks["pin"]], number[tasks["previous"]]
+        return replace(self, tasks=tasks, vehicles=tuple(self.vehicles[index] for index in crew))
 
     def part(self, crew: Sequence[int], work: Work) -> "Problem":
-        """The problem of some of the vehicles doing some of the work."""
-        number = np.full(len(self.vehicles) + 1, len(crew))  # one past the last is nobody here
-        number[list(crew)], number[-1] = np.arange(len(crew)), -1
-        return replace(
-            self,
-            work=work,
-            vehicles=tuple(self.vehicles[index] for index in crew),
-            pin=number[self.pin],
-            home=number[self.home],
-        )
+        """As `for_crew`, with the tasks given as counts."""
+        side, arc = self.tasks["kind"] == Sweep.SIDE, self.tasks["arc"]
+        wanted = np.where(side, work.sides[arc], work.free[arc >> 1])
+        return self.for_crew(crew, self.tasks[earlier_equals(2 * arc + side) < wanted])

@@ -9,9 +9,11 @@ import numpy as np
 from snowcore.common.arrays import Ints
 from snowcore.problem.build import all_work, problem_for
 from snowcore.problem.junctions import junction_shares, junctions_due
-from snowcore.problem.problem import Problem, Vehicle, Work
+from snowcore.problem.problem import Problem, Vehicle
 from snowcore.problem.roads import Site
+from snowcore.problem.tasks import NOBODY
 from snowcore.problem.times import TaskTimes
+from snowcore.problem.work import Work
 from snowcore.schemas.plan import Plan, Resumed, Route, RouteChange
 from snowcore.schemas.progress import Position, Progress
 from snowcore.streets.network import Network
@@ -60,16 +62,15 @@ def remaining_problem(
         else vehicle
         for vehicle in problem.vehicles
     ]
-    home = np.full(network.segments, -1)
+    owner = np.full(network.segments, NOBODY)
     for number, vehicle in enumerate(vehicles):
-        home[_ploughed(network, routes.get(vehicle.name)) >> 1] = number
+        owner[ploughed_arcs(network, routes.get(vehicle.name)) >> 1] = number
     problem = replace(
-        problem,
+        problem.with_tasks(previous=owner[problem.tasks["segment"]]),
         vehicles=tuple(vehicles),
         goal=replace(problem.goal, change=network.area.objective.change),
         junction_s=junction_s,
         junction_share_s=junction_shares(roads, due_s, problem.work),
-        home=home,
     )
     return problem, progress.model_copy(update={"junctions": network.node_id[is_done].tolist()})
 
@@ -82,7 +83,7 @@ def resumed(
     old, new = ({route.vehicle: route for route in each.routes} for each in (previous, plan))
     changes = []
     for name in {**old, **new}:
-        had, has = ahead[name], Counter((_ploughed(network, new.get(name)) >> 1).tolist())
+        had, has = ahead[name], Counter((ploughed_arcs(network, new.get(name)) >> 1).tolist())
         gained_m, lost_m = (
             sum(network.length_m[segment] * count for segment, count in sweeps.items())
             for sweeps in (has - had, had - has)
@@ -137,7 +138,8 @@ def _made(network: Network, progress: Progress, *, side: bool) -> Ints:
     return made
 
 
-def _ploughed(network: Network, route: Route | None) -> Ints:
+def ploughed_arcs(network: Network, route: Route | None) -> Ints:
+    """The arc of each of a route's sweeps, in order."""
     sweeps = [step.nodes for step in (route.steps if route else []) if step.sweep]
     # A sweep that is cut into pieces counts at its first.
     arcs = [

@@ -4,9 +4,10 @@ import numpy as np
 
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.problem.causes import cut_off_reasons
-from snowcore.problem.problem import Vehicle, Work
+from snowcore.problem.problem import Vehicle
 from snowcore.problem.reason import Reason
 from snowcore.problem.roads import Roads
+from snowcore.problem.work import Work
 from snowcore.streets.network import Network
 from snowcore.streets.select import selected
 

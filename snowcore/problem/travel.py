@@ -1,7 +1,8 @@
 """Quickest drives between sweeps, and to and from sites, without an all-pairs matrix."""
 
+from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,7 +20,9 @@ from snowcore.problem.roads import Roads, Site
 
 _MEMORY_SLOTS = 1 << 25  # shared out among the states, though each gets at least `_LEAST_SLOTS`
 _LEAST_SLOTS = 512
-_MOST_TREES = 64
+_MOST_REMEMBERED = 96  # trees and tables, each as long as the list of states
+
+_Found = TypeVar("_Found")
 
 
 class Tree(NamedTuple):
@@ -41,7 +44,7 @@ class Travel:
 
     def __init__(self, roads: Roads) -> None:
         self.roads = roads
-        self._trees: dict[tuple[int, Site, bool], Tree] = {}
+        self._found: dict[Hashable, Any] = {}
 
     def __reduce__(self) -> tuple[type["Travel"], tuple[Roads]]:
         return Travel, (self.roads,)
@@ -85,11 +88,20 @@ class Travel:
 
     def from_site(self, kind: int, site: Site) -> Tree:
         """Legs from a site to the beginning of each state."""
-        return self._tree(kind, site, outbound=True)
+        return self.remembered(Travel._outbound, kind, site)
 
     def to_site(self, kind: int, site: Site) -> Tree:
         """Legs from the end of each state to a site."""
-        return self._tree(kind, site, outbound=False)
+        return self.remembered(Travel._inbound, kind, site)
+
+    def remembered(self, find: Callable[..., _Found], *arguments: Hashable) -> _Found:
+        """What `find(self, *arguments)` gives, worked out again only after long disuse."""
+        if (found := self._found.pop((find, arguments), None)) is None:
+            found = find(self, *arguments)
+        self._found[find, arguments] = found
+        for stale in list(self._found)[:-_MOST_REMEMBERED]:
+            self._found.pop(stale, None)
+        return found
 
     def _place_landmarks(self, graph: Graph, main: Ints) -> None:
         """Fill `graph.marks`. Each landmark is the state farthest from those before it."""
@@ -107,14 +119,6 @@ class Travel:
         order = np.argsort(turns.target, kind="stable")
         first_turn = offsets(turns.target, len(turns.arc))
         return Graph(first_turn, turns.source[order], graph.turn[order], graph.drive, graph.marks)
-
-    def _tree(self, kind: int, site: Site, *, outbound: bool) -> Tree:
-        if (tree := self._trees.get((kind, site, outbound))) is None:
-            if len(self._trees) > _MOST_TREES:
-                self._trees.clear()
-            tree = self._outbound(kind, site) if outbound else self._inbound(kind, site)
-            self._trees[kind, site, outbound] = tree
-        return tree
 
     def _outbound(self, kind: int, site: Site) -> Tree:
         graph = self.graph(kind)

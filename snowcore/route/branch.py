@@ -7,9 +7,9 @@ import numpy as np
 
 from snowcore.common.arrays import Floats, Ints
 from snowcore.common.deadline import Deadline
-from snowcore.problem.problem import Work
 from snowcore.problem.roads import Site
 from snowcore.problem.travel import Travel, Tree
+from snowcore.problem.work import Work
 from snowcore.route.dive import dive, merge
 from snowcore.route.euler import Flow, euler_walk, flow_of
 from snowcore.route.precedence import failures, reorder

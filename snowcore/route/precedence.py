@@ -13,8 +13,8 @@ import numpy as np
 from snowcore.common.arrays import Flags, Floats, Ints, hot_kernel, inline, offsets
 from snowcore.common.deadline import Deadline
 from snowcore.common.rng import Rng, below, new_rng, uniform
-from snowcore.problem.problem import Work
 from snowcore.problem.roads import Roads
+from snowcore.problem.work import Work
 from snowcore.route.euler import turn_cost
 
 _FINES_S = (4.0, 30.0)  # low at first, so that the walk can pass through failures

@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import connected_components
 
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.common.deadline import Deadline
-from snowcore.problem.problem import Work
 from snowcore.problem.roads import Roads
+from snowcore.problem.work import Work
 from snowcore.route.cuts import connectivity_cuts, link_graph, odd_cuts
 from snowcore.route.program import Program
 

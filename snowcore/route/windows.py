@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.common.deadline import Deadline
-from snowcore.problem.problem import Work
+from snowcore.problem.work import Work
 from snowcore.route.dive import CYCLE_S, count_cycles, dive
 from snowcore.route.euler import Flow
 from snowcore.route.relaxation import Ground, Relaxation

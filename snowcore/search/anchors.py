@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from snowcore.common.arrays import Ints
-from snowcore.problem.problem import Problem, Work
+from snowcore.common.arrays import Ints, Records
+from snowcore.problem.problem import Problem
 from snowcore.problem.roads import Site
 
 
-def anchored(problem: Problem, beats: list[Ints], left: Work | None = None) -> Problem:
+def anchored(problem: Problem, beats: list[Ints], left: Records | None = None) -> Problem:
     """Move each such vehicle to its beat of segments, unless it stands by its most urgent ones.
 
     A round makes no turn where it closes, so a dead end is best: that spares turning round.
-    Vehicles with no beat spread out along the work that is `left`.
+    Vehicles with no beat spread out along the tasks that are `left`.
     """
     roads, vehicles = problem.roads, list(problem.vehicles)
     if not any(vehicle.roams for vehicle in vehicles):
@@ -21,7 +21,7 @@ def anchored(problem: Problem, beats: list[Ints], left: Work | None = None) -> P
     streets = np.bincount(roads.head)
     beats, idle = list(beats), [number for number, beat in enumerate(beats) if not len(beat)]
     if idle and left is not None:
-        shares = np.array_split(np.flatnonzero(left.sweeps), len(idle))
+        shares = np.array_split(np.unique(left["segment"]), len(idle))
         for number, share in zip(idle, shares, strict=True):
             beats[number] = share[:1]
     for number, (vehicle, beat) in enumerate(zip(vehicles, beats, strict=True)):

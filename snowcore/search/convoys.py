@@ -4,43 +4,53 @@ from dataclasses import replace
 
 import numpy as np
 
-from snowcore.common.arrays import Flags, Floats, Ints
+from snowcore.common.arrays import Flags, Floats, Ints, Records
 from snowcore.common.deadline import Deadline
-from snowcore.problem.problem import Problem, Vehicle, Work
-from snowcore.search.anneal.annealer import Annealer, Cooling, Routes, no_routes
-from snowcore.search.tidy import states_for
+from snowcore.problem.problem import Problem, Vehicle
+from snowcore.problem.tasks import Routes, earlier_equals, stops, with_columns
+from snowcore.search.anneal.annealer import Annealer, Cooling
+from snowcore.search.assign import states_for
 
-_MOVES_A_SWEEP = 150
+_MOVES_A_SWEEP = 150  # more shortens the teams' routes little, and delays the search
 _LIMIT_SHARE = 0.95  # a team's waits are not known yet
 
 
 def convoy_routes(problem: Problem, deadline: Deadline, seed: int) -> Routes:
     """Each vehicle's tandem sweeps, the most urgent first. The search leaves these in place."""
-    routes, busy_s = no_routes(problem), np.zeros(len(problem.vehicles))
-    arcs = np.flatnonzero(np.repeat(problem.tandem, 2) & (problem.work.sides > 0))
-    traits = np.column_stack([problem.rank[arcs >> 1], np.isfinite(problem.plough_s[:, arcs]).T])
+    routes, busy_s = problem.no_routes(), np.zeros(len(problem.vehicles))
+    tandem = problem.tasks[problem.tasks["tandem"]]
+    leads = tandem[earlier_equals(tandem["arc"]) == 0]
+    traits = np.column_stack([leads["rank"], np.isfinite(problem.plough_s[:, leads["arc"]]).T])
     kinds, group_of = np.unique(traits, axis=0, return_inverse=True)
     for group, (_, *able) in enumerate(kinds):
-        mine = arcs[group_of == group]
-        teams = _teams(problem, np.array(able, np.bool_), problem.work.sides[mine].max(), busy_s)
-        leaders = _leaders_problem(problem, mine, teams, busy_s)
-        annealer = Annealer(leaders, no_routes(leaders), seed=seed).fill()
-        mean_s = leaders.least_plough_s() / len(mine)
+        tasks = leads[group_of == group]
+        width = problem.work.sides[tasks["arc"]].max()
+        teams = _teams(problem, np.array(able, np.bool_), width, busy_s)
+        leaders = _leaders_problem(problem, tasks, teams, busy_s)
+        annealer = Annealer(leaders, leaders.no_routes(), seed).fill()
+        mean_s = leaders.least_plough_s() / len(tasks)
         cooling = Cooling(
-            moves=_MOVES_A_SWEEP * len(mine),
+            moves=_MOVES_A_SWEEP * len(tasks),
             seconds=deadline.left_s / (len(kinds) - group),
             temperature_s=(mean_s * leaders.goal.total, mean_s * leaders.goal.total / 30),
             softness_s=(5 * mean_s, mean_s),
         )
         annealer.anneal(cooling, deadline)
-        for team, route, seconds in zip(teams, annealer.routes(), annealer.times_s, strict=True):
-            led = problem.roads.turns.arc[route]
-            busy_s[team] += seconds
+        for team, led, ends_s in zip(teams, annealer.routes(), annealer.finishes_s, strict=True):
+            busy_s[team] += ends_s[-1]
             for place, member in enumerate(team):
-                own = led[problem.work.sides[led] > place]
-                states = states_for(problem, problem.vehicles[member].kind, own)
-                routes[member] = np.concatenate([routes[member], states])
+                routes[member] = np.concatenate(
+                    [routes[member], _beside(problem, led, place, member)]
+                )
     return routes
+
+
+def _beside(problem: Problem, led: Records, place: int, member: int) -> Records:
+    """The sweeps of the vehicle in one place of a team, along its leader's route."""
+    arcs = problem.roads.turns.arc[led["state"]]
+    wide = problem.work.sides[arcs] > place
+    ids = problem.tasks["id"][problem.rows(led["task"][wide]) + place]
+    return stops(ids, states_for(problem, problem.vehicles[member].kind, arcs[wide]))
 
 
 def _teams(problem: Problem, able: Flags, width: int, busy_s: Floats) -> Ints:
@@ -51,24 +61,22 @@ def _teams(problem: Problem, able: Flags, width: int, busy_s: Floats) -> Ints:
     return np.sort(crew).reshape(-1, width)
 
 
-def _leaders_problem(problem: Problem, arcs: Ints, teams: Ints, busy_s: Floats) -> Problem:
+def _leaders_problem(problem: Problem, tasks: Records, teams: Ints, busy_s: Floats) -> Problem:
     """One sweep of each arc, by one vehicle for each team."""
-    sides, none = np.zeros_like(problem.work.sides), np.zeros_like(problem.tandem)
-    sides[arcs] = 1
-    goal = problem.goal
+    goal, plough_s = problem.goal, problem.plough_s[:, tasks["arc"]].sum(axis=1)
     return replace(
         problem,
-        work=Work(sides=sides, free=np.zeros_like(problem.work.free), ordered=none),
-        vehicles=tuple(_leader(problem, team, busy_s[team].max()) for team in teams),
+        tasks=with_columns(tasks, tandem=False),
+        vehicles=tuple(_leader(problem, team, plough_s, busy_s[team].max()) for team in teams),
         goal=replace(goal, total=max(goal.total * teams.shape[1], 0.1), spread_m=0.0, change=0.0),
-        tandem=none,
     )
 
 
-def _leader(problem: Problem, team: Ints, busy_s: float) -> Vehicle:
+def _leader(problem: Problem, team: Ints, plough_s: Floats, busy_s: float) -> Vehicle:
+    """A team keeps to its slowest member's pace, and to the tightest of its limits."""
     members = [problem.vehicles[number] for number in team]
     return replace(
-        members[0],
+        max(members, key=lambda member: plough_s[member.kind]),
         hopper=min(member.hopper for member in members),
         shift_s=_LIMIT_SHARE * min(member.shift_s for member in members) - busy_s,
         range_m=_LIMIT_SHARE * min(member.range_m for member in members),

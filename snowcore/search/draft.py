@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snowcore.common.arrays import Floats, Ints
-from snowcore.problem.problem import Problem, Work
-from snowcore.search.anneal.annealer import Annealer, Routes
+from snowcore.common.arrays import Floats, Ints, Records
+from snowcore.problem.problem import Problem
+from snowcore.problem.tasks import Routes
+from snowcore.search.anneal.annealer import Annealer
 from snowcore.timetable.events import Timetable, play
+from snowcore.timetable.summary import finishes_s
 from snowcore.timetable.walks import walk_of
 
 
@@ -18,36 +20,37 @@ class Draft:
     problem: Problem
     routes: Routes
     timetable: Timetable
-    offsets_s: Floats  # by vehicle: waits and junction work that the annealer does not count
+    offsets_s: Floats  # waits and junction work that the annealer does not count: see its `shift`
     cost_s: float  # the objective, with fines for what is late, left or past a limit
 
     @property
-    def left(self) -> Work:
-        """The work that no route does."""
-        return self.problem.work.left_by(self.timetable.sweeps["arc"])
+    def left(self) -> Records:
+        """The tasks that no route does."""
+        return np.delete(self.problem.tasks, self.timetable.sweeps["row"])
 
 
 def draft_of(problem: Problem, routes: Routes) -> Draft:
-    """Place the routes' refills, and time them."""
+    """Time the routes. One that lacks salt has its refills placed anew."""
     annealer = Annealer(problem, routes)
-    walks = [
-        walk_of(problem.travel, vehicle, routes[number], annealer.refills(number))
-        for number, vehicle in enumerate(problem.vehicles)
-    ]
+    routes, thought_s = annealer.routes(), annealer.finishes_s
+    walks = [walk_of(problem.travel, *each) for each in zip(problem.vehicles, routes, strict=True)]
     timetable = play(problem, walks)
-    offsets_s = timetable.times_s - annealer.times_s
+    ranks_s = finishes_s(problem, timetable)[:, : thought_s.shape[1] - 1]
+    offsets_s = np.column_stack([ranks_s, timetable.times_s]) - thought_s
     return Draft(problem, routes, timetable, offsets_s, annealer.shift(offsets_s).cost_s)
 
 
 def within_limits(draft: Draft) -> Draft:
     """The draft less the last sweeps of any route that overruns a limit."""
     while len(over := _overrunning(draft)):
-        arc, routes = draft.problem.roads.turns.arc, list(draft.routes)
+        problem, routes = draft.problem, list(draft.routes)
         for number in over:
-            dropped, routes[number] = arc[routes[number][-1:]], routes[number][:-1]
-            if draft.problem.tandem[dropped >> 1].any():
-                routes = [route[arc[route] != dropped[0]] for route in routes]
-        draft = draft_of(draft.problem, routes)
+            dropped, routes[number] = problem.tasks_of(routes[number][-1:]), routes[number][:-1]
+            if dropped["tandem"].any():
+                routes = [
+                    route[problem.tasks_of(route)["arc"] != dropped["arc"]] for route in routes
+                ]
+        draft = draft_of(problem, routes)
     return draft
 
 
@@ -56,7 +59,8 @@ def _overrunning(draft: Draft) -> Ints:
     for number, vehicle in enumerate(problem.vehicles):
         passes = draft.timetable.of(number)
         loads = np.cumsum(passes["refills"]) - passes["refills"]
-        salt = np.bincount(loads, problem.salt[passes["arc"] >> 1] * passes["ploughs"], minlength=1)
+        spread = problem.tasks["salt"][passes["row"][passes["ploughs"]]]
+        salt = np.bincount(loads[passes["ploughs"]], spread, minlength=1).astype(np.float64)
         salt[0] += vehicle.hopper_used
         if passes["ploughs"].any() and (
             draft.timetable.times_s[number] > vehicle.shift_s

@@ -3,19 +3,20 @@
 import math
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.common.arrays import Floats, Ints
+from snowcore.common.arrays import Floats, Ints, Records
 from snowcore.common.deadline import Deadline
 from snowcore.problem.problem import Problem
 from snowcore.problem.roads import Site
+from snowcore.problem.tasks import Routes
 from snowcore.route.branch import Branching, branch_and_dive, dive_by_windows, tour_ground
 from snowcore.route.plain import is_plain, plain_tour
-from snowcore.search.anneal.annealer import Annealer, Cooling, Routes
-from snowcore.search.tidy import states_for, tidy
+from snowcore.search.anneal.annealer import Annealer, Cooling
+from snowcore.search.assign import routes_along, states_for
+from snowcore.timetable.walks import refill_states
 
 ALWAYS_FITS = 2500  # sweeps
 _LEAST_STRETCH = 12  # annealing orders fewer sweeps as well, and sooner
@@ -49,7 +50,7 @@ class AnnealJob:
         if self.deadline.passed:
             return Annealed(self.routes, 0)
         ends = self.deadline.within(self.cooling.seconds)
-        annealer = Annealer(self.problem, self.routes, self.offsets_s, self.seed).fill()
+        annealer = Annealer(self.problem, self.routes, self.seed).shift(self.offsets_s).fill()
         moves = annealer.anneal(replace(self.cooling, seconds=ends.left_s), ends)
         return Annealed(annealer.routes(), moves)
 
@@ -57,7 +58,7 @@ class AnnealJob:
 class Routed(NamedTuple):
     """The result of a `RouteJob`. `least_s` is 0 unless the relaxation had every street."""
 
-    sweeps: Ints
+    route: Records
     least_s: float = 0.0
     finished: bool = True  # within its time
 
@@ -67,12 +68,11 @@ class RouteJob:
     """Route the only vehicle of a problem by branch-and-dive, starting from a known order.
 
     The relaxation knows nothing of refills, priorities or tandem. So the route is cut where those
-    matter; each stretch is routed between its neighbours, and
-    kept if the whole route gains.
+    matter; each stretch is routed between its neighbours, and kept if the whole route gains.
     """
 
     problem: Problem
-    known: Ints
+    known: Records
     deadline: Deadline
     seconds: float = math.inf
     rules: Branching = field(default_factory=Branching)
@@ -88,58 +88,56 @@ class RouteJob:
         deadline = self.deadline.within(self.seconds)
         if deadline.passed:
             return Routed(self.known, finished=False)
-        annealer = Annealer(self.problem, [self.known])
-        best_s, best, stretches = annealer.cost_s, self.known, self._stretches(annealer)
-        if stretches == [(0, len(best))]:
-            routed = self._route(self.problem, best, deadline)
-            if Annealer(self.problem, [routed.sweeps]).cost_s < best_s:
-                best = routed.sweeps
-            return Routed(best, routed.least_s, not deadline.passed)
+        best, best_s = self.known, Annealer(self.problem, [self.known]).cost_s
+        least_s, stretches = 0.0, self._stretches()
         for first, end in stretches:
             share = deadline.share((end - first) / (len(best) - first))
-            stretch = self._route(self._between(best, first, end), best[first:end], share).sweeps
-            joined = tidy(self.problem, [np.concatenate([best[:first], stretch, best[end:]])])
-            annealer = Annealer(self.problem, joined).fill()
-            if annealer.cost_s < best_s and len(annealer.routes()[0]) == len(best):
+            routed = self._route(self._between(best, first, end), best["state"][first:end], share)
+            routed.route["refills"][:1] = best["refills"][first]
+            joined = np.concatenate([best[:first], routed.route, best[end:]])
+            annealer = Annealer(self.problem, [joined])
+            if annealer.cost_s < best_s and len(joined) == len(best):
                 best_s, best = annealer.cost_s, annealer.routes()[0]
-        return Routed(best, finished=not deadline.passed)
+            if end - first == len(best):
+                least_s = routed.least_s
+        return Routed(best, least_s, not deadline.passed)
 
-    def _stretches(self, annealer: Annealer) -> list[tuple[int, int]]:
-        problem = self.problem
-        segments = problem.roads.turns.arc[self.known] >> 1
-        locked = np.flatnonzero(problem.tandem[segments])
-        cuts = {0, len(segments), *np.flatnonzero(annealer.refills(0) >= 0), *locked, *(locked + 1)}
-        if problem.goal.ranked:
-            ranks = problem.rank[segments]
+    def _stretches(self) -> list[tuple[int, int]]:
+        tasks = self.problem.tasks_of(self.known)
+        locked = np.flatnonzero(tasks["tandem"])
+        cuts = {0, len(tasks), *np.flatnonzero(self.known["refills"]), *locked, *(locked + 1)}
+        if self.problem.goal.ranked:
+            ranks = tasks["rank"]
             cuts |= {np.flatnonzero(ranks <= rank)[-1] + 1 for rank in np.unique(ranks)}
         least = _LEAST_STRETCH if len(cuts) > 2 or len(locked) else 1
         return [(first, end) for first, end in pairwise(sorted(cuts)) if end - first >= least]
 
-    def _between(self, route: Ints, first: int, end: int) -> Problem:
+    def _between(self, route: Records, first: int, end: int) -> Problem:
         """The problem of making a stretch's sweeps, from the sweep before it to the one after."""
-        problem, vehicle = self.problem, self.problem.vehicles[0]
-        refills = np.append(Annealer(problem, [route]).refills(0), -1)
+        problem, vehicle, states = self.problem, self.problem.vehicles[0], route["state"]
+        refills = refill_states(problem.travel, vehicle, route)
         if refills[first] >= 0 or first:
-            before = refills[first] if refills[first] >= 0 else route[first - 1]
+            before = refills[first] if refills[first] >= 0 else states[first - 1]
             vehicle = replace(vehicle, start=Site(state=int(before)))
         if end < len(route):
-            after = refills[end] if refills[end] >= 0 else route[end]
+            after = refills[end] if refills[end] >= 0 else states[end]
             vehicle = replace(vehicle, end=Site(state=int(after)))
-        work = problem.work.done_by(problem.roads.turns.arc[route[first:end]])
-        return replace(problem, vehicles=(vehicle,), work=work)
+        part = problem.for_crew([0], problem.tasks_of(route[first:end]))
+        return replace(part, vehicles=(vehicle,)).unlimited()
 
     def _route(self, problem: Problem, known: Ints, deadline: Deadline) -> Routed:
-        problem, vehicle = problem.unlimited(), problem.vehicles[0]
+        def completed(sweeps: Ints) -> Annealer:
+            return Annealer(problem, routes_along(problem, [sweeps]), self.seed).fill()
 
         def retask(sweeps: Ints) -> tuple[float, Ints]:
-            annealer = Annealer(problem, [sweeps], seed=self.seed).fill()
-            return annealer.cost_s, annealer.routes()[0]
+            annealer = completed(sweeps)
+            return annealer.cost_s, annealer.routes()[0]["state"].copy()
 
+        vehicle, known = problem.vehicles[0], known.copy()  # kernels want it in one piece
         travel, work, kind = problem.travel, problem.work, vehicle.kind
         if is_plain(problem):
             arcs, least_s = plain_tour(problem, self.rules.most_dives, deadline, self.seed)
-            tours = [retask(known), retask(states_for(problem, kind, arcs))]
-            return Routed(min(tours, key=itemgetter(0))[1], least_s)
+            return Routed(completed(states_for(problem, kind, arcs)).routes()[0], least_s)
         ground = tour_ground(
             travel, kind, vehicle.start, vehicle.end, work, known, self.rules.margin
         )
@@ -148,7 +146,7 @@ class RouteJob:
             sweeps = dive_by_windows(
                 ground, work, walk, problem.xy, self.rules, deadline, self.seed
             )
-            return Routed(retask(sweeps)[1])
+            return Routed(completed(sweeps).routes()[0])
         tour = branch_and_dive(ground, work, known, retask, self.rules, deadline, self.seed)
         everywhere = np.array_equal(ground.usable, problem.roads.main[kind])
-        return Routed(tour.sweeps, tour.least_s if everywhere else 0.0)
+        return Routed(completed(tour.sweeps).routes()[0], tour.least_s if everywhere else 0.0)

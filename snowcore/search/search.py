@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from snowcore.bounds.fleet import Relaxed
+from snowcore.common.arrays import Ints
 from snowcore.common.deadline import Deadline
 from snowcore.problem.problem import Problem
 from snowcore.schemas.plan import Milestone, SearchRecord
-from snowcore.search.anneal.annealer import Routes
+from snowcore.search.budget import Budget
 from snowcore.search.draft import Draft
 from snowcore.search.options import Runner, Search, Watcher
-from snowcore.search.pace import Pace
 from snowcore.search.stages import Stages
 from snowcore.search.starts import first_draft, redrawn, resumed_draft
 from snowcore.timetable.summary import objective
@@ -33,22 +33,22 @@ def run_search(
     deadline: Deadline,
     runner: Runner,
     watch: Watcher | None = None,
-    earlier: Routes | None = None,
+    earlier: list[Ints] | None = None,
 ) -> Found:
     """Search until a limit is reached, gains end, or the user presses Ctrl-C."""
-    pace = Pace(problem, search, deadline)
-    stages = Stages(pace, runner, np.random.default_rng(abs(search.seed)))
+    budget = Budget(problem, search, deadline)
+    stages = Stages(budget, runner, np.random.default_rng(abs(search.seed)))
     if earlier is None:
-        starts = pace.starts
-        first = first_draft(problem, starts[0], pace.for_start(), search.seed)
+        starts = budget.starts
+        first = first_draft(problem, starts[0], budget.for_start(), search.seed)
     else:
         starts = ["plan"]
-        first = resumed_draft(problem, earlier, pace.for_start(), search.seed)
+        first = resumed_draft(problem, earlier, budget.for_start(), search.seed)
     run = _Run(stages, watch, first, SearchRecord(seed=search.seed, start=starts[0]))
     try:
         run.improve(starts)
     except KeyboardInterrupt:
-        pace.deadline.cancel()
+        budget.deadline.cancel()
         run.record.interrupted = True
     run.record.iterations = stages.moves
     return Found(run.best, stages.relaxed, run.record)
@@ -63,30 +63,29 @@ class _Run:
 
     def improve(self, starts: list[str]) -> None:
         """Race the starts, cool the winner, and settle its balance."""
-        stages, pace = self.stages, self.stages.pace
+        stages, budget = self.stages, self.stages.budget
         draft = self._note(self.best)
-        if not pace.sweeps or pace.deadline.passed:
+        if not budget.sweeps or budget.deadline.passed:
             return
-        if pace.routes:
-            draft = self._note(stages.route(draft, pace.for_first_routing()))
-        if starts == ["balanced"] and pace.redraws:
-            draft = redrawn(draft, pace.for_start(), pace.search.seed)
-            draft = self._note(stages.route(draft, pace.for_first_routing()))
+        draft = self._note(stages.route(draft, budget.for_first_routing()))
+        if starts == ["balanced"] and budget.redraws:
+            draft = redrawn(draft, budget.for_start(), budget.search.seed)
+            draft = self._note(stages.route(draft, budget.for_first_routing()))
         if len(starts) > 1:
             draft = self._race(draft, starts)
-        for cooling, deadline in pace.rounds(lambda: self.best.cost_s):
+        for cooling, deadline in budget.rounds(lambda: self.best.cost_s):
             draft = self._note(stages.anneal(stages.shake(draft), cooling, deadline))
-            if pace.shares and not pace.deadline.passed:
-                draft = self._note(stages.route(draft, pace.for_routing(deadline)))
+            if budget.shares and not budget.deadline.passed:
+                draft = self._note(stages.route(draft, budget.for_routing(deadline)))
         # Annealing cannot see a junction pass to another vehicle, so the last steps are short.
         draft = self.best
-        for cooling, deadline in pace.settling():
+        for cooling, deadline in budget.settling():
             draft = self._note(stages.anneal(draft, cooling, deadline))
 
     def _race(self, draft: Draft, starts: list[str]) -> Draft:
         """Give each start a short search. The first has been routed already."""
-        stages, pace, problem = self.stages, self.stages.pace, self.best.problem
-        for heat, (cooling, deadline) in enumerate(pace.heats()):
+        stages, budget, problem = self.stages, self.stages.budget, self.best.problem
+        for heat, (cooling, deadline) in enumerate(budget.heats()):
             start, before = starts[heat % len(starts)], self.best
             if heat:
                 draft = first_draft(problem, start, deadline.share(0.3), stages.seed())
@@ -97,17 +96,17 @@ class _Run:
         return self.best
 
     def _note(self, draft: Draft) -> Draft:
-        pace = self.stages.pace
+        budget = self.stages.budget
         if draft.cost_s < self.best.cost_s:
             self.best = draft
         times_s = self.best.timetable.times_s
         milestone = Milestone(
-            seconds=round(time.time() - pace.began, 2),
+            seconds=round(time.time() - budget.began, 2),
             makespan_s=round(times_s.max(), 2),
             total_s=round(times_s.sum(), 2),
             objective=round(objective(self.best.problem, self.best.timetable), 2),
         )
         self.record.convergence.append(milestone)
         if self.watch:
-            self.watch(pace.share_done(self.stages.moves), milestone)
+            self.watch(budget.share_done(self.stages.moves), milestone)
         return draft

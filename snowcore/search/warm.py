@@ -1,5 +1,6 @@
 """Load or compile every kernel before a search's clock starts."""
 
+import math
 import time
 from functools import cache
 
@@ -8,7 +9,9 @@ import numpy as np
 from snowcore.common.deadline import Deadline
 from snowcore.problem.from_instance import instance_problem
 from snowcore.problem.instances import Instance
+from snowcore.route.branch import Branching
 from snowcore.route.cuts import link_graph, spaced_out
+from snowcore.search.jobs import RouteJob
 from snowcore.search.options import Search
 from snowcore.search.search import run_search
 
@@ -30,5 +33,7 @@ def _plan_a_square() -> None:
         Instance("a square", tail, head, one_way, ones > 0, ones, ones, ones)
     )
     search = Search(iterations=1)
-    run_search(problem, search, Deadline(), lambda jobs: [job() for job in jobs])
+    found = run_search(problem, search, Deadline(), lambda jobs: [job() for job in jobs])
+    never_close = Branching(gap=-math.inf, most_branchings=1)
+    RouteJob(problem, found.draft.routes[0], Deadline(), rules=never_close)()
     spaced_out(link_graph(tail, head, 4), tail, 1)  # a dive this small has nothing to round

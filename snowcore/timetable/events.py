@@ -15,8 +15,8 @@ TANDEM_SLACK_S = 30  # how far ahead of its partner a vehicle may get along one 
 
 # In order, a vehicle clears the junction at the `opening` of a pass, waits, turns, makes the pass
 # (and `lag`s, to stay by a slower partner), clears the `closing` junction, and refills. `end_s`
-# is when the pass itself ends.
-_WHOLE = ("vehicle", "state", "arc", "head")
+# is when the pass itself ends, and `row` is its task's place in the table if it ploughs.
+_WHOLE = ("vehicle", "state", "arc", "head", "row")
 _SECONDS = ("opening_s", "wait_s", "turn_s", "pass_s", "lag_s", "closing_s", "refill_s", "end_s")
 PASS = np.dtype(
     [(name, np.int64) for name in _WHOLE]
@@ -58,7 +58,8 @@ def play(problem: Problem, walks: Sequence[Walk]) -> Timetable:
     tails, first = np.unique(roads.tail[arcs], return_index=True)
     passes["opening_s"][sweeps[first]] = due_s[tails] * (arrivals[tails] == 0)
     at = offsets(passes["vehicle"], len(walks))
-    times_s = _play(passes, at, due_s, arrivals, made * np.repeat(problem.tandem, 2))
+    release_s = np.append(problem.tasks["release_s"], 0)
+    times_s = _play(passes, at, due_s, arrivals, made * np.repeat(problem.tandem, 2), release_s)
     return Timetable(passes, at, times_s)
 
 
@@ -68,17 +69,20 @@ def _passes(problem: Problem, number: int, walk: Walk) -> Records:
     arcs = roads.turns.arc[walk.states]
     passes["vehicle"], passes["state"] = number, walk.states
     passes["arc"], passes["head"] = arcs, roads.head[arcs]
-    passes["ploughs"], passes["refills"] = walk.ploughs, walk.refills
+    passes["ploughs"], passes["refills"] = walk.tasks >= 0, walk.refills
+    passes["row"] = np.where(passes["ploughs"], problem.rows(walk.tasks), -1)
     passes["turn_s"][1:] = roads.turn_s[vehicle.kind, roads.turns_along(walk.states)]
     passes["pass_s"] = np.where(
-        walk.ploughs, problem.plough_s[vehicle.kind, arcs], roads.drive_s[vehicle.kind, arcs]
+        passes["ploughs"], problem.plough_s[vehicle.kind, arcs], roads.drive_s[vehicle.kind, arcs]
     )
     passes["refill_s"] = walk.refills * vehicle.refill_s
     return passes
 
 
 @kernel
-def _play(passes: Records, at: Ints, due_s: Floats, arrivals: Ints, team: Ints) -> Floats:
+def _play(
+    passes: Records, at: Ints, due_s: Floats, arrivals: Ints, team: Ints, release_s: Floats
+) -> Floats:
     """Take the passes in the order in which they end. `team` is by arc: its sweeps in tandem."""
     clock_s, place = np.zeros(len(at) - 1), at[:-1].copy()
     waiting = np.zeros_like(team)
@@ -99,6 +103,8 @@ def _play(passes: Records, at: Ints, due_s: Floats, arrivals: Ints, team: Ints) 
             continue
         coming = passes[place[vehicle]]
         clock_s[vehicle] += coming.opening_s + coming.turn_s
+        coming.wait_s = max(release_s[coming.row] - clock_s[vehicle], 0.0)
+        clock_s[vehicle] += coming.wait_s
         if coming.ploughs and team[coming.arc] > 1:
             waiting[coming.arc] += 1
             if waiting[coming.arc] == team[coming.arc]:
@@ -125,7 +131,7 @@ def _set_off_together(
             start_s, slowest_s = max(start_s, clock_s[vehicle]), max(slowest_s, coming.pass_s)
     for vehicle in team:
         coming = passes[place[vehicle]]
-        coming.wait_s = start_s - clock_s[vehicle]
+        coming.wait_s += start_s - clock_s[vehicle]
         if slowest_s - coming.pass_s > TANDEM_SLACK_S:
             coming.lag_s = slowest_s - coming.pass_s
         heapq.heappush(ending, (start_s + coming.pass_s + coming.lag_s, vehicle))

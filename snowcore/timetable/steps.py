@@ -8,6 +8,7 @@ import numpy as np
 from snowcore.common.arrays import Floats, Records
 from snowcore.problem.build import priorities
 from snowcore.problem.problem import Problem
+from snowcore.problem.tasks import Sweep
 from snowcore.problem.times import piece_seconds
 from snowcore.schemas.plan import Route, Step
 from snowcore.streets.network import Network
@@ -36,8 +37,7 @@ class _Writer:
     def __init__(self, network: Network, problem: Problem, timetable: Timetable) -> None:
         self.network, self.problem, self.timetable = network, problem, timetable
         self.priority, self.length_m = priorities(network).tolist(), network.length_m.tolist()
-        self.sides_left, self.free_left = problem.work.sides.tolist(), problem.work.free.tolist()
-        self.ordered = problem.work.ordered.tolist()
+        self.is_side = (problem.tasks["kind"] == Sweep.SIDE).tolist()
 
     def route(self, number: int) -> Route:
         passes, vehicle = self.timetable.of(number), self.problem.vehicles[number]
@@ -48,14 +48,13 @@ class _Writer:
             time_s=round(self.timetable.times_s[number], 2),
             plough_km=round(self.network.length_m[segments[ploughs]].sum() / 1000, 3),
             drive_km=round(self.network.length_m[segments[~ploughs]].sum() / 1000, 3),
-            salt_kg=round(self.problem.salt[segments[ploughs]].sum(), 1),
+            salt_kg=round(self.problem.tasks["salt"][passes["row"][ploughs]].sum(), 1),
             steps=list(_timed(_join_drives(self._deeds(passes)))),
         )
 
     def _deeds(self, passes: Records) -> Iterator[_Deed]:
-        for row in passes.tolist():
-            _, _, arc, _, opening_s, wait_s, turn_s, pass_s, lag_s, closing_s, refill_s = row[:11]
-            ploughs, refills = row[-2:]
+        for number, _, arc, _, row, *seconds, ploughs, refills in passes.tolist():
+            opening_s, wait_s, turn_s, pass_s, lag_s, closing_s, refill_s, _ = seconds
             nodes = self.network.nodes(arc)
             if opening_s:
                 yield _Deed("junction", nodes[:1], opening_s)
@@ -64,28 +63,26 @@ class _Writer:
             if not ploughs:
                 yield _Deed("drive", nodes, turn_s + pass_s, self.length_m[arc >> 1])
             elif lag_s:
-                yield from self._in_step(arc, row[0], turn_s, pass_s)
+                yield from self._in_step(arc, row, number, turn_s, pass_s)
             else:
                 length_m = self.length_m[arc >> 1]
-                yield _Deed("plough", nodes, turn_s + pass_s, length_m, self._labels(arc))
+                yield _Deed("plough", nodes, turn_s + pass_s, length_m, self._labels(arc, row))
             if closing_s:
                 yield _Deed("junction", nodes[-1:], closing_s)
             if refills:
                 yield _Deed("refill", nodes[-1:], refill_s)
 
-    def _labels(self, arc: int) -> dict[str, Any]:
-        """A street's first sweep is its middle one, as one vehicle makes them all."""
+    def _labels(self, arc: int, row: int) -> dict[str, Any]:
         segment = arc >> 1
-        if self.free_left[segment] and (self.ordered[segment] or not self.sides_left[arc]):
-            self.free_left[segment] = 0
-            sweep = "middle" if self.network.sweeps[segment] > 1 else "single"
-        else:
-            self.sides_left[arc] -= 1
+        sweep = "middle" if self.network.sweeps[segment] > 1 else "single"
+        if self.is_side[row]:
             sweep = "side"
         street = self.network.name[segment] or None
         return {"sweep": sweep, "street": street, "priority": self.priority[segment]}
 
-    def _in_step(self, arc: int, number: int, turn_s: float, pass_s: float) -> Iterator[_Deed]:
+    def _in_step(
+        self, arc: int, row: int, number: int, turn_s: float, pass_s: float
+    ) -> Iterator[_Deed]:
         """A tandem sweep by the quicker vehicle, which waits at each node for the slowest."""
         team = self.timetable.passes[self.timetable.passes["arc"] == arc]
         team = team[team["ploughs"]]
@@ -95,7 +92,7 @@ class _Writer:
         spare_s = np.maximum(slow_s - own_s, 0)
         spare_s *= (slow_s.sum() - own_s.sum()) / spare_s.sum()
         own_s[0] += turn_s
-        nodes, labels = self.network.nodes(arc), self._labels(arc)
+        nodes, labels = self.network.nodes(arc), self._labels(arc, row)
         for piece, length_m in enumerate(self._along(arc, self.network.piece_m).tolist()):
             yield _Deed("plough", nodes[piece : piece + 2], own_s[piece], length_m, labels)
             yield _Deed("wait", [nodes[piece + 1]], spare_s[piece])

@@ -13,10 +13,12 @@ from snowcore.timetable.events import Timetable
 
 
 def finishes_s(problem: Problem, timetable: Timetable) -> Floats:
-    """By rank: when its last sweep ends."""
-    sweeps, ends_s = timetable.sweeps, np.zeros(len(problem.goal.finish))
-    sweeps = sweeps[~problem.any_time[sweeps["arc"] >> 1]]
-    np.maximum.at(ends_s, problem.rank[sweeps["arc"] >> 1], sweeps["end_s"])
+    """By vehicle and rank: when its last sweep ends."""
+    sweeps = timetable.sweeps[~problem.tasks["any_time"][timetable.sweeps["row"]]]
+    ends_s = np.zeros((len(problem.vehicles), len(problem.goal.finish)))
+    np.maximum.at(
+        ends_s, (sweeps["vehicle"], problem.tasks["rank"][sweeps["row"]]), sweeps["end_s"]
+    )
     return ends_s
 
 
@@ -31,14 +33,14 @@ def spread_m(problem: Problem, timetable: Timetable) -> Floats:
 def objective(problem: Problem, timetable: Timetable) -> float:
     """The weighted sum that the area file describes, without fines for what is late or left."""
     goal, sweeps = problem.goal, timetable.sweeps
-    home = problem.home[sweeps["arc"] >> 1]
+    previous = problem.tasks["previous"][sweeps["row"]]
     return float(
         goal.makespan * timetable.times_s.max(initial=0)
         + goal.total * timetable.times_s.sum()
         + goal.vehicle_s * len(np.unique(sweeps["vehicle"]))
         + goal.spread_m * spread_m(problem, timetable).sum()
-        + goal.change * sweeps["pass_s"][(home >= 0) & (home != sweeps["vehicle"])].sum()
-        + np.array(goal.finish) @ finishes_s(problem, timetable)
+        + goal.change * sweeps["pass_s"][(previous >= 0) & (previous != sweeps["vehicle"])].sum()
+        + np.array(goal.finish) @ finishes_s(problem, timetable).max(axis=0)
     )
 
 
@@ -63,7 +65,7 @@ def summary(
         vehicles=np.count_nonzero(np.diff(timetable.at)),
         plough_km=round(plough_km, 3),
         drive_km=round(network.length_m[passes["arc"] >> 1].sum() / 1000 - plough_km, 3),
-        salt_kg=round(problem.salt[segments].sum(), 1),
+        salt_kg=round(problem.tasks["salt"][sweeps["row"]].sum(), 1),
         priority_done_s={
             level: round(sweeps["end_s"][priority == level].max(), 2)
             for level in np.unique(priority).tolist()

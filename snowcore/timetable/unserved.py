@@ -13,8 +13,8 @@ BEYOND_LIMITS = Reason("the fleet's shifts, range or salt do not reach")
 
 def unserved(network: Network, problem: Problem, timetable: Timetable) -> list[Unserved]:
     """Each segment with sweeps that are not made, and why."""
-    left = problem.work.left_by(timetable.sweeps["arc"])
-    reasons = dict.fromkeys(np.flatnonzero(left.sweeps).tolist(), BEYOND_LIMITS) | problem.left_out
+    left = np.delete(problem.tasks["segment"], timetable.sweeps["row"])
+    reasons = dict.fromkeys(left.tolist(), BEYOND_LIMITS) | problem.left_out
     return [
         Unserved(
             nodes=network.nodes(2 * segment + (not network.legal[2 * segment])),

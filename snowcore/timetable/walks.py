@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowcore.common.arrays import Flags, Ints
+from snowcore.common.arrays import Flags, Ints, Records
 from snowcore.problem.problem import Vehicle
+from snowcore.problem.sites import best_refill
 from snowcore.problem.travel import Travel
 
 
@@ -13,24 +14,37 @@ class Walk(NamedTuple):
     """A vehicle's passes: the states that it drives, and what it does on each."""
 
     states: Ints
-    ploughs: Flags
+    tasks: Ints  # the id of the task done, or -1
     refills: Flags  # at the end of the pass
 
 
-def walk_of(travel: Travel, vehicle: Vehicle, sweeps: Ints, refills: Ints) -> Walk:
-    """Join the sweeps by quickest drives. `refills` has a state or -1 for before each."""
-    home = travel.to_site(vehicle.kind, vehicle.end)
+def walk_of(travel: Travel, vehicle: Vehicle, route: Records) -> Walk:
+    """Join a route's sweeps and refills by quickest drives."""
+    home, sweeps = travel.to_site(vehicle.kind, vehicle.end), route["state"]
     if not len(sweeps):
-        back = home.path(vehicle.start.state) if vehicle.start.state >= 0 else []
-        return Walk(np.array(back, np.int64), *np.zeros((2, len(back)), np.bool_))
+        return _drive(home.path(vehicle.start.state) if vehicle.start.state >= 0 else [])
+    refills = refill_states(travel, vehicle, route)
     stops = np.column_stack([refills, sweeps]).ravel()
     wanted = stops >= 0
     wanted[2::2] &= refills[1:] != sweeps[:-1]  # a sweep may itself end at the refill site
     out = travel.from_site(vehicle.kind, vehicle.start).path(stops[wanted][0])[::-1]
     between, places = travel.walk(vehicle.kind, stops[wanted])
-    states = np.array([*out, *between, *home.path(sweeps[-1])], np.int64)
+    walk = _drive([*out, *between, *home.path(sweeps[-1])])
     place_of_stop = len(out) + places[np.cumsum(wanted) - 1]
-    walk = Walk(states, *np.zeros((2, len(states)), np.bool_))
-    walk.ploughs[place_of_stop[1::2]] = True
+    walk.tasks[place_of_stop[1::2]] = route["task"]
     walk.refills[place_of_stop[::2][refills >= 0]] = True
     return walk
+
+
+def refill_states(travel: Travel, vehicle: Vehicle, route: Records) -> Ints:
+    """For each stop: the state at whose end the vehicle refills before it, or -1."""
+    states, refills = np.append(route["state"], -1), np.full(len(route), -1)
+    for place in np.flatnonzero(route["refills"]):
+        refills[place] = best_refill(travel, vehicle, states[place - 1], states[place])
+    return refills
+
+
+def _drive(states: list[int]) -> Walk:
+    return Walk(
+        np.array(states, np.int64), np.full(len(states), -1), np.zeros(len(states), np.bool_)
+    )

@@ -12,7 +12,7 @@ from snowcore.route import windows
 from snowcore.route.branch import tour_ground
 from snowcore.route.plain import is_plain
 from snowcore.route.relaxation import Relaxation
-from snowcore.search.anneal.annealer import Annealer, no_routes
+from snowcore.search.anneal.annealer import Annealer
 from snowcore.search.draft import draft_of
 from snowcore.search.jobs import RouteJob
 from tests.towns import grid, rule
@@ -23,7 +23,7 @@ def town():
     streets = grid(8, 8, seed=3, one_way=0.15, dead_ends=6, bans=5)
     truck = {"name": "truck", "depot": streets.place(10)}
     problem = build_problem(streets.network(streets=[rule(sweeps=3)], vehicles=[truck]))
-    return problem, Annealer(problem, no_routes(problem)).fill().routes()[0]
+    return problem, Annealer(problem, problem.no_routes()).fill().routes()[0]
 
 
 def test_windows_bring_a_greedy_tour_near_the_bound(town, monkeypatch):
@@ -33,9 +33,9 @@ def test_windows_bring_a_greedy_tour_near_the_bound(town, monkeypatch):
     whole = RouteJob(problem, greedy, Deadline())()
     least_s = lower_bound(problem, Relaxed(whole.least_s)).total_s
     routed = RouteJob(problem, greedy, Deadline(), by_windows=True)()
-    draft = draft_of(problem, [routed.sweeps])
+    draft = draft_of(problem, [routed.route])
     assert routed.least_s == 0, "a window proves nothing about the whole tour"
-    assert not draft.left.sweeps.any()
+    assert not len(draft.left)
     assert draft_of(problem, [greedy]).timetable.times_s[0] > 1.06 * least_s
     assert least_s <= draft.timetable.times_s[0] < 1.03 * least_s
 
@@ -43,7 +43,9 @@ def test_windows_bring_a_greedy_tour_near_the_bound(town, monkeypatch):
 def test_the_prices_of_an_unfinished_solve_bound_its_value(town):
     problem, greedy = town
     depot = problem.vehicles[0].start
-    ground = tour_ground(problem.travel, 0, depot, depot, problem.work, greedy, margin=3)
+    ground = tour_ground(
+        problem.travel, 0, depot, depot, problem.work, greedy["state"].copy(), margin=3
+    )
     program, bounds_s = Relaxation(ground, problem.work).program, []
     program._highs.setOptionValue("presolve", "off")
     program._highs.setOptionValue("simplex_iteration_limit", 100)

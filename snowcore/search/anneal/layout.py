@@ -1,120 +1,117 @@
-"""Lay a problem out on a board."""
+"""Lay a problem out in a workspace. Only its own tasks are copied, however large the map is."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from snowcore.common.arrays import Floats, Ints, Records
+from snowcore.common.arrays import Floats, Ints, Records, offsets
 from snowcore.common.rng import new_rng
-from snowcore.problem.legs import METRE_BITS, METRES, NO_LEG, new_frontier
+from snowcore.problem.legs import METRE_BITS, METRES, new_frontier
 from snowcore.problem.problem import Problem, Vehicle
-from snowcore.problem.roads import Site
-from snowcore.search.anneal import board as records
-from snowcore.search.anneal.board import UNSERVED, Board
+from snowcore.problem.sites import site_legs
+from snowcore.problem.tasks import Sweep
+from snowcore.search.anneal import workspace as records
+from snowcore.search.anneal.segments import NEVER
+from snowcore.search.anneal.workspace import UNSERVED, Workspace
 
 LATE = 20.0  # the cost of a second past a deadline, or short of a vehicle's least work
-_SKIP = 200.0  # the cost of leaving a second of the least urgent work undone
-_SKIP_RISE = 8.0  # and how many times dearer each more urgent rank is
+_FINE = 200.0  # the cost of leaving a second of the least urgent work undone
+_FINE_RISE, _FINED_RANKS = 8.0, 5  # how much dearer each more urgent rank is; more would overflow
+_FIXED_WORTH_S = 600  # times the fine, it outweighs any drive: only a limit leaves work undone
 _MARGIN = 0.999  # of each limit, as legs are rounded
+_GRAMS = 1000
 
 
-def lay_out(problem: Problem, hubs: Floats, offsets_s: Floats, seed: int) -> Board:
-    """A board with empty routes, and all of the problem's work unserved."""
-    travel, roads, vehicles = problem.travel, problem.roads, problem.vehicles
-    streets = _streets(problem)
-    segment = np.repeat(np.arange(len(streets)), streets["count"])
-    sweeps, fleet = len(segment), len(vehicles)
-    size = sweeps + fleet
-    ranks = _ranks(problem)
-    rows, outbound, inbound, idle = _site_rows(problem)
-    refill_rows, refill_state, to_refill, from_refill = _refill_rows(problem)
+def lay_out(problem: Problem, hubs: Floats, seed: int) -> Workspace:
+    """A workspace with empty routes, and all of the problem's tasks unserved."""
+    travel, roads, tasks = problem.travel, problem.roads, problem.tasks
+    sweeps, fleet, ranks = len(tasks), len(problem.vehicles), _ranks(problem)
+    row, sites = site_legs(travel, problem.vehicles)
+    visits, vehicles = _visits(problem, sites.outbound[0]), _vehicles(problem, hubs)
+    idle = sites.idle[row]
 
-    nodes = np.zeros(size, records.NODE)
+    nodes = _numbered(sweeps + fleet, records.NODE)
     nodes["route"][:sweeps] = UNSERVED
+    nodes["visit"][:sweeps] = np.repeat(np.arange(len(visits)), visits["count"])
     depots = nodes[sweeps:]
-    depots["before"] = depots["after"] = np.arange(sweeps, size)
-    depots["route"], depots["state"], depots["leg"] = np.arange(fleet), -1 - rows, idle[rows]
-    routes = np.zeros(fleet, records.ROUTE)
-    routes["ticks"], routes["metres"] = idle[rows] >> METRE_BITS, idle[rows] & METRES
-    finishes = np.zeros((fleet, len(ranks) - 1), records.FINISH)
-    finishes["node"] = np.arange(sweeps, size)[:, None]
-    service = travel.pack(problem.plough_s + problem.junction_share_s, roads.length_m)
-    at, states = roads.states_by_arc
+    depots["before"] = depots["after"] = depots["id"]
+    depots["route"] = depots["trip"] = np.arange(fleet)
+    depots["state"], depots["leg"] = -1 - row, idle
+    trips = _numbered(fleet + (sweeps + 2) * vehicles["can_refill"].max(), records.TRIP)
+    trips["route"] = np.where(trips["id"] < fleet, trips["id"], UNSERVED)
+    routes = _numbered(fleet, records.ROUTE)
+    routes["ticks"], routes["metres"], routes["trips"] = idle >> METRE_BITS, idle & METRES, 1
+    routes["salt"] = trips["salt"][:fleet] = vehicles["hopper_used"]
+    finishes = _numbered(fleet * (len(ranks) - 1), records.FINISH)
+    finishes["node"] = np.repeat(depots["id"], len(ranks) - 1)
+    arcs = 2 * visits["segment"][:, None] + [0, 1]
+    junction_s = problem.junction_share_s[arcs]
+    service = travel.pack(problem.plough_s[:, arcs] + junction_s, roads.length_m[arcs])
 
-    def ints(count: int) -> Ints:
-        return np.zeros(count, np.int64)
-
-    return Board(
-        settings=_settings(problem, streets, len(ranks) - 1),
+    return Workspace(
+        settings=_settings(problem, visits, len(ranks) - 1),
         nodes=nodes,
+        trips=trips,
         routes=routes,
         finishes=finishes,
-        streets=streets,
-        vehicles=_vehicles(problem, hubs, offsets_s, refill_rows),
+        visits=visits,
+        vehicles=vehicles,
         ranks=ranks,
-        segment=segment,
-        mine=np.flatnonzero(~problem.tandem[segment]),
+        durations=np.zeros((len(nodes), 2), records.DURATION),
+        movable=np.flatnonzero(~tasks["tandem"]),
         near=problem.near,
-        states_at=at,
-        states=states,
+        sweeps_at=offsets(tasks["segment"], len(problem.xy)),
+        states_at=roads.states_by_arc[0],
+        states=roads.states_by_arc[1],
         arc=roads.turns.arc,
-        service=np.ascontiguousarray(np.where(roads.main, service[:, roads.turns.arc], NO_LEG)),
-        share=travel.pack(problem.junction_share_s) >> METRE_BITS,
+        main=roads.main,
+        service=np.ascontiguousarray(service),
+        junction_ticks=travel.pack(junction_s[:, 0]) >> METRE_BITS,
         graphs=travel.graphs,
-        front=new_frontier(travel.graphs),
+        frontier=new_frontier(travel.graphs),
         memory=travel.memory,
-        outbound=outbound,
-        inbound=inbound,
-        idle=idle,
-        refill_state=refill_state,
-        to_refill=to_refill,
-        from_refill=from_refill,
-        touched=ints(size),
-        touched_at=ints(size),
-        saved_nodes=np.zeros_like(nodes),
-        touched_routes=ints(fleet),
-        route_touched_at=ints(fleet),
-        saved_routes=routes.copy(),
-        saved_finishes=finishes.copy(),
-        changed=ints(size),
-        is_changed=ints(size),
+        **sites._asdict(),
+        saved_nodes=np.empty_like(nodes),
+        saved_trips=np.empty_like(trips),
+        saved_routes=np.empty_like(routes),
+        saved_finishes=np.empty_like(finishes),
+        changed=np.empty(len(nodes), np.int64),
         best_nodes=nodes.copy(),
         rng=new_rng(seed),
-        lifted=ints(2 * size),
-        sort_keys=np.zeros(size),
-        offers=np.zeros(fleet, records.OFFER),
-        tried_at=ints(size),
-        chain=np.zeros((4, size + fleet * (len(ranks) + 2) + 128), np.int64),
-        chain_cost=np.zeros((2, size + 1)),
+        lifted=np.empty(2 * len(nodes), records.LIFTED),
+        scratch=np.empty(2 * len(nodes) + fleet * (len(ranks) + 2), records.SCRATCH),
     )
 
 
-def _settings(problem: Problem, streets: Records, ranks: int) -> Records:
+def _numbered(count: int, record: np.dtype) -> Records:
+    rows = np.zeros(count, record)
+    rows["id"] = np.arange(count)
+    return rows
+
+
+def _settings(problem: Problem, visits: Records, ranks: int) -> Records:
     goal, tick_s, vehicles = problem.goal, problem.roads.tick_s, problem.vehicles
-    settings = np.zeros(1, records.SETTINGS)
-    excess = _SKIP * _SKIP_RISE ** min(len(goal.finish), 5) * 100
     values = {
-        "sweeps": streets["count"].sum(),
+        "sweeps": len(problem.tasks),
         "ranks": ranks,
-        "ranked": goal.ranked,
         "strict": goal.strict,
-        "limited": not goal.any_trips and any(map(_is_limited, vehicles)),
-        "refills": any(vehicle.refills for vehicle in vehicles),
-        "soft_hopper": goal.any_trips,
+        "has_tandem": visits["tandem"].any(),
+        "limited": any(map(_is_limited, vehicles)),
+        "has_windows": visits["release"].any() or (visits["due"] < NEVER).any(),
+        "has_refills": any(vehicle.refills for vehicle in vehicles),
         "total": max(goal.total, 1e-3 / len(vehicles)),  # driving for nothing is never free
         "vehicle": goal.vehicle_s / tick_s,
         "spread": goal.spread_m / tick_s,
         "change": goal.change,
-        "excess": excess,
+        "excess": 100 * _FINE * _FINE_RISE ** min(len(goal.finish), _FINED_RANKS),
         "late": LATE,
-        "overload": excess * 1e6,
+        "fines": visits["count"] @ visits["fine"],
+        "trips": len(vehicles),
         "softness": 1.0,
+        "move": 1,
         "batch": 1,
-        "neighbours": 20,
-        "try_ends": True,
-        "placing": streets["count"] @ streets["skip_cost"],
     }
+    settings = np.zeros(1, records.SETTINGS)
     for name, value in values.items():
         settings[name] = value
     return settings
@@ -126,86 +123,57 @@ def _is_limited(vehicle: Vehicle) -> bool:
     return limit < math.inf or vehicle.least_work_s > 0
 
 
-def _streets(problem: Problem) -> Records:
-    work = problem.work
-    streets = np.zeros(len(work.free), records.STREET)
-    streets["count"] = count = work.sweeps
-    streets["first"] = np.cumsum(count) - count
-    streets["along"], streets["against"] = work.sides[::2], work.sides[1::2]
-    streets["free"], streets["ordered"] = work.free, work.ordered
-    streets["rank"], streets["timed"] = problem.rank, ~problem.any_time
-    streets["locked"], streets["pin"], streets["home"] = problem.tandem, problem.pin, problem.home
-    streets["salt"] = problem.salt
-    streets["x"], streets["y"] = problem.xy.T
-    plough_s = np.nan_to_num(problem.plough_s.min(axis=0).reshape(-1, 2).min(axis=1), posinf=0)
-    urgency = np.clip(min(len(problem.goal.finish), 5) - 1 - problem.rank, 0, None)
-    # The fixed part outweighs any drive to the street, so that only a limit leaves it unserved.
-    worth_s = plough_s + (1e8 if problem.goal.any_trips else 600 + problem.goal.vehicle_s)
-    streets["skip_cost"] = np.rint(_SKIP * _SKIP_RISE**urgency * worth_s / problem.roads.tick_s)
-    return streets
+def _visits(problem: Problem, outbound: Ints) -> Records:
+    tasks, goal, tick_s = problem.tasks, problem.goal, problem.roads.tick_s
+    first = np.flatnonzero(np.diff(tasks["visit"], prepend=-1))
+    visits, heads = np.zeros(len(first), records.VISIT), tasks[first]
+    visits["first"], visits["count"] = first, np.diff(first, append=len(tasks))
+    visits["free"], visits["ordered"] = heads["kind"] != Sweep.SIDE, heads["kind"] == Sweep.MIDDLE
+    visits["against"] = np.diff(
+        np.append(0, np.cumsum(tasks["arc"] & 1))[np.append(first, len(tasks))]
+    )
+    visits["along"] = visits["count"] - visits["free"] - visits["against"]
+    for name in ("segment", "rank", "tandem", "pin", "previous"):
+        visits[name] = heads[name]
+    visits["timed"], visits["salt"] = ~heads["any_time"], np.ceil(_GRAMS * heads["salt"] - 1e-6)
+    visits["release"] = np.ceil(heads["release_s"] / tick_s)
+    visits["due"] = np.minimum(heads["due_s"] / tick_s, NEVER)
+    visits["x"], visits["y"] = problem.xy[heads["segment"]].T
+    arcs = 2 * heads["segment"][:, None] + [0, 1]
+    visits["remoteness"] = outbound[arcs].min(axis=1) >> METRE_BITS
+    plough_s = np.nan_to_num(problem.plough_s[:, arcs].min(axis=(0, 2)), posinf=0)
+    urgency = np.clip(min(len(goal.finish), _FINED_RANKS) - 1 - heads["rank"], 0, None)
+    worth_s = plough_s + _FIXED_WORTH_S + goal.vehicle_s
+    visits["fine"] = np.rint(_FINE * _FINE_RISE**urgency * worth_s / tick_s)
+    return visits
 
 
 def _ranks(problem: Problem) -> Records:
     goal = problem.goal
-    count = len(goal.finish) if goal.ranked else 0
+    count = len(goal.finish) - 1 if goal.ranked else 0  # the last rank is for `any_time`
     ranks = np.zeros(count + 1, records.RANK)
     ranks["weight"] = [*goal.finish[:count], goal.makespan]
     ranks["deadline"] = np.array([*goal.deadline_s[:count], math.inf]) / problem.roads.tick_s
     return ranks
 
 
-def _vehicles(problem: Problem, hubs: Floats, offsets_s: Floats, refill_rows: Ints) -> Records:
-    tick_s = problem.roads.tick_s
-    return np.array(
-        [
-            (
-                v.kind,
-                *rows,
-                v.refill_s / tick_s,
-                v.hopper,
-                v.hopper_used,
-                _MARGIN * v.shift_s / tick_s,
-                _MARGIN * v.range_m,
-                v.least_work_s / tick_s,
-                _MARGIN * v.most_work_s / tick_s,
-                offset_s / tick_s,
-                *hub,
-            )
-            for v, hub, offset_s, rows in zip(
-                problem.vehicles, hubs, offsets_s, refill_rows, strict=True
-            )
-        ],
-        records.VEHICLE,
+def _vehicles(problem: Problem, hubs: Floats) -> Records:
+    def column(name: str) -> Floats:
+        return np.array([getattr(vehicle, name) for vehicle in problem.vehicles])
+
+    vehicles, tick_s = np.zeros(len(hubs), records.VEHICLE), problem.roads.tick_s
+    vehicles["kind"], vehicles["can_refill"] = (
+        column("kind"),
+        [bool(v.refills) for v in problem.vehicles],
     )
-
-
-def _site_rows(problem: Problem) -> tuple[Ints, Ints, Ints, Ints]:
-    """Each vehicle's row, and by row the legs out, back, and straight from start to end."""
-    travel, row_of = problem.travel, dict[tuple[int, Site, Site], int]()
-    rows = [row_of.setdefault((v.kind, v.start, v.end), len(row_of)) for v in problem.vehicles]
-    outbound = [travel.from_site(kind, start).leg for kind, start, _ in row_of]
-    inbound = [travel.to_site(kind, end).leg for kind, _, end in row_of]
-    idle = [
-        back[start.state] if start.state >= 0 else 0
-        for (_, start, _), back in zip(row_of, inbound, strict=True)
-    ]
-    return np.array(rows), np.array(outbound), np.array(inbound), np.array(idle, np.int64)
-
-
-def _refill_rows(problem: Problem) -> tuple[Ints, Ints, Ints, Ints]:
-    """Each vehicle's range of rows, and by row a state and the legs to and from its end."""
-    stops: list[tuple[int, int]] = []
-    ranges: dict[tuple[int, Sequence[int]], tuple[int, int]] = {}
-    for vehicle in problem.vehicles:
-        if (vehicle.kind, vehicle.refills) not in ranges:
-            ranges[vehicle.kind, vehicle.refills] = len(stops), len(stops) + len(vehicle.refills)
-            stops += [(vehicle.kind, state) for state in vehicle.refills]
-    travel, shape = problem.travel, (len(stops), len(problem.roads.turns.arc))
-    there = [travel.to_site(kind, Site(state=state)).leg for kind, state in stops]
-    back = [travel.from_site(kind, Site(state=state)).leg for kind, state in stops]
-    return (
-        np.array([ranges[vehicle.kind, vehicle.refills] for vehicle in problem.vehicles]),
-        np.array([state for _, state in stops], np.int64),
-        np.array(there, np.int64).reshape(shape),
-        np.array(back, np.int64).reshape(shape),
+    vehicles["refill_ticks"] = np.rint(column("refill_s") / tick_s)
+    vehicles["hopper"] = np.minimum(_GRAMS * column("hopper") + 1e-6, NEVER)
+    vehicles["hopper_used"] = np.minimum(
+        np.ceil(_GRAMS * column("hopper_used")), vehicles["hopper"]
     )
+    vehicles["shift"] = _MARGIN * column("shift_s") / tick_s
+    vehicles["range"] = _MARGIN * column("range_m")
+    vehicles["least_work"] = column("least_work_s") / tick_s
+    vehicles["most_work"] = _MARGIN * column("most_work_s") / tick_s
+    vehicles["x"], vehicles["y"] = hubs.T
+    return vehicles

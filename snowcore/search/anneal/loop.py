@@ -2,115 +2,127 @@
 
 import math
 
-from snowcore.common.arrays import Ints, hot_kernel, inline, step
+from snowcore.common.arrays import Floats, Ints, Records, hot_kernel, inline, step
+from snowcore.common.references import by_reference
 from snowcore.common.rng import below, uniform
-from snowcore.search.anneal.board import UNSERVED, Board
-from snowcore.search.anneal.costs import retime, set_levels, total_cost
 from snowcore.search.anneal.insert import insert_lifted
-from snowcore.search.anneal.links import keep, place, remember_best, undo
-from snowcore.search.anneal.moves import move_cycle, ruin_and_recreate
-from snowcore.search.anneal.refills import REFILLS, best_refill
+from snowcore.search.anneal.journal import keep, remember_best, undo
+from snowcore.search.anneal.links import place, renumber
+from snowcore.search.anneal.pricing import finish_ticks, take_levels, total_cost
+from snowcore.search.anneal.refills import place_refills
+from snowcore.search.anneal.ruin import ruin_and_recreate
+from snowcore.search.anneal.stretches import exchange, move_cycle
+from snowcore.search.anneal.workspace import OWN_TRIP, TRIP_BEFORE, UNSERVED, Workspace
 
 _OVERLOAD_FALL = 0.6  # of its rise: the price drifts until about 60 % of moves end within limits
-
-
-@inline
-def _retime_touched(board: Board) -> None:
-    settings = board.settings[0]
-    if settings.ranked or settings.refills:
-        for number in range(settings.touched_routes):
-            retime(board, board.touched_routes[number])
+_MOST_STRETCH = 0.1  # of a hopper: how far over it a new placing of refills may go for a while
+_BATCH = 12  # insertions between two placings of refills: fewer is slower, and more is rougher
 
 
 @step
-def _settle(board: Board) -> None:
-    """Take the routes as they stand for the current and the best ones."""
-    settings = board.settings[0]
-    _retime_touched(board)
-    keep(board)
-    set_levels(board)
-    cost, settings.cost, lacking = total_cost(board)
-    settings.best_cost = math.inf if lacking and settings.soft_hopper else cost
-    remember_best(board)
+def _settle(space: Workspace) -> None:
+    """Refill where salt is lacking, and take the routes for the current and the best ones."""
+    now = space.settings[0]
+    for number in range(now.saved_routes):
+        route = space.saved_routes[number].id
+        if space.routes[route].overload and space.vehicles[route].can_refill:
+            place_refills(space, route, 1.0)
+    keep(space)
+    now.best_cost, now.cost, _ = total_cost(space)
+    take_levels(space)
+    remember_best(space)
+
+
+@step
+def _renumber_all(space: Workspace) -> None:
+    for route in range(len(space.routes)):
+        renumber(space, route, False)
 
 
 @hot_kernel
-def load(board: Board, sweeps: Ints, states: Ints, routes: Ints) -> None:
-    """Append each sweep, in the state given, to its route."""
+def load(arrays: Workspace, sweeps: Ints, stops: Records, routes: Ints, unserved: Ints) -> None:
+    """Append each sweep to its route. Then insert those of `unserved` that are so, in order."""
+    space = by_reference(arrays)
+    now = space.settings[0]
     for number in range(len(sweeps)):
-        depot = board.settings[0].sweeps + routes[number]
-        place(board, sweeps[number], states[number], board.nodes[depot].before)
-    _settle(board)
+        route, stop = routes[number], stops[number]
+        last = space.nodes[now.sweeps + route].before
+        refills = stop.refills and (last < now.sweeps or space.vehicles[route].hopper_used > 0)
+        joins = OWN_TRIP if refills and space.vehicles[route].can_refill else TRIP_BEFORE
+        place(space, sweeps[number], stop.state, last, joins, 0)
+    _settle(space)
+    for number in range(len(unserved)):
+        if space.nodes[unserved[number]].route == UNSERVED:
+            space.lifted[now.lifted].sweep = unserved[number]
+            now.lifted += 1
+        if now.lifted == _BATCH or number == len(unserved) - 1:
+            insert_lifted(space)
+            _settle(space)
+        if now.ranks and number % (20 * _BATCH) == 0:
+            _renumber_all(space)
+
+
+@inline
+def _move(space: Workspace, allowance: float) -> bool:
+    """Make one move of a random kind, and tell whether it came off."""
+    now = space.settings[0]
+    seed, draw = space.movable[below(space.rng, len(space.movable))], uniform(space.rng)
+    route = space.nodes[seed].route
+    if draw < now.cycles:
+        return move_cycle(space, seed)
+    if draw < now.cycles + now.swaps:
+        return exchange(space, seed, allowance)
+    if draw > 1 - now.splits and route >= 0 and space.vehicles[route].can_refill:
+        place_refills(space, route, 1 + _MOST_STRETCH * uniform(space.rng) ** 4)
+    else:
+        ruin_and_recreate(space, seed)
+    return True
+
+
+@inline
+def _reprice_overload(space: Workspace, lacking: int) -> None:
+    now = space.settings[0]
+    change = now.overload_step * (1 if lacking else -_OVERLOAD_FALL)
+    price = min(max(now.overload * (1 + change), 1e-9), 1e9)
+    now.cost += (price - now.overload) * lacking
+    now.overload = price
 
 
 @hot_kernel
-def place_unserved(board: Board, sweeps: Ints, batch: int) -> None:
-    """Insert those of the sweeps that are unserved, in order, timing routes after each batch."""
-    settings = board.settings[0]
-    for number in range(len(sweeps)):
-        if board.nodes[sweeps[number]].route == UNSERVED:
-            board.lifted[settings.lifted] = sweeps[number]
-            settings.lifted += 1
-        if settings.lifted == batch or number == len(sweeps) - 1:
-            insert_lifted(board)
-            _settle(board)
-
-
-@hot_kernel
-def anneal(board: Board, moves: int, temperature: float) -> None:
-    """Make moves at one temperature, keeping the best routes in `best_nodes`."""
-    settings, rng = board.settings[0], board.rng
-    set_levels(board)
-    _, settings.cost, lacking = total_cost(board)
+def anneal(arrays: Workspace, moves: int, temperature: float) -> None:
+    """Make moves at one temperature. The best routes that lack no salt are kept in `best_nodes`."""
+    space = by_reference(arrays)
+    now = space.settings[0]
+    _renumber_all(space)
+    _, now.cost, lacking = total_cost(space)
+    take_levels(space)
     for _ in range(moves):
-        placing, seed = settings.placing, board.mine[below(rng, len(board.mine))]
-        moved = True
-        if uniform(rng) < settings.cycles:
-            moved = move_cycle(board, seed)
+        allowance = -temperature * math.log(uniform(space.rng))
+        cost, soft_cost, now_lacking = math.inf, math.inf, 0
+        if _move(space, allowance):
+            cost, soft_cost, now_lacking = total_cost(space)
+        if soft_cost < now.cost + allowance:
+            keep(space)
+            take_levels(space)
+            now.cost, lacking = soft_cost, now_lacking
+            if cost < now.best_cost and not lacking:
+                now.best_cost = cost
+                remember_best(space)
         else:
-            ruin_and_recreate(board, seed)
-        cost, soft_cost, now_lacking = math.inf, math.inf, 0.0
-        if moved:
-            _retime_touched(board)
-            cost, soft_cost, now_lacking = total_cost(board)
-        if soft_cost < settings.cost - temperature * math.log(uniform(rng)):
-            keep(board)
-            set_levels(board)
-            settings.cost, lacking = soft_cost, now_lacking
-            if cost < settings.best_cost and not (lacking and settings.soft_hopper):
-                settings.best_cost = cost
-                remember_best(board)
-        else:
-            undo(board)
-            settings.placing = placing
-        if settings.soft_hopper:
-            change = settings.overload_step * (1 if lacking else -_OVERLOAD_FALL)
-            price = min(max(settings.overload * (1 + change), 1e-6), 1e9)
-            settings.cost += (price - settings.overload) * lacking
-            settings.overload = price
+            undo(space)
+        _reprice_overload(space, lacking)
 
 
 @hot_kernel
-def read_route(board: Board, route: int, best: bool, out: Ints) -> int:
-    """Write a route's nodes to `out`, and give their number."""
-    nodes = board.best_nodes if best else board.nodes
-    sweeps = board.settings[0].sweeps
-    node, count = nodes[sweeps + route].after, 0
-    while node < sweeps:
-        out[count] = node
-        node = nodes[node].after
-        count += 1
+def read_best(arrays: Workspace, sweeps: Ints, finishes: Floats) -> int:
+    """Write the best routes' sweeps in order, and give their number; and the current finishes."""
+    space = by_reference(arrays)
+    now, count = space.settings[0], 0
+    for route in range(len(space.routes)):
+        node = space.best_nodes[now.sweeps + route].after
+        while node < now.sweeps:
+            sweeps[count], node = node, space.best_nodes[node].after
+            count += 1
+        for rank in range(now.ranks + 1):
+            finishes[route, rank] = finish_ticks(space, route, rank)
     return count
-
-
-@hot_kernel
-def read_refills(board: Board, route: int, sweeps: Ints, out: Ints) -> None:
-    """Write, for each of the route's sweeps, the state where it refills before it, or -1."""
-    retime(board, route)
-    sums, vehicle = board.routes[route], board.vehicles[route]
-    refills = sums.salt + vehicle.hopper_used > vehicle.hopper
-    refills &= vehicle.end_refill > vehicle.first_refill
-    for number in range(len(sweeps)):
-        out[number] = -1
-        if refills and board.chain[REFILLS, number]:
-            out[number] = board.refill_state[best_refill(board, route, sweeps[number])[1]]

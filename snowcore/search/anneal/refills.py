@@ -1,60 +1,81 @@
-"""Place a route's refills where they cost least: a shortest path over its sweeps."""
+"""Place all of a route's refills where they cost least: a shortest path over its sweeps."""
 
 from snowcore.common.arrays import inline, step
-from snowcore.problem.legs import METRE_BITS, NO_LEG
-from snowcore.search.anneal.board import Board
-
-# Rows of `board.chain`, whose columns are places along the route.
-NODE, EARLIER, QUEUE, REFILLS = range(4)
-_COST, _SALT = range(2)  # rows of `board.chain_cost`
+from snowcore.problem.legs import METRE_BITS
+from snowcore.search.anneal.distances import leg_between
+from snowcore.search.anneal.journal import save_node, save_route, save_trip
+from snowcore.search.anneal.links import relink
+from snowcore.search.anneal.trips import add_load, close_trip, open_trip
+from snowcore.search.anneal.workspace import Workspace
 
 
 @inline
-def best_refill(board: Board, route: int, node: int) -> tuple[int, int]:
-    """The quickest leg to a node by way of a refill, the stop aside, and that refill's row."""
-    vehicle, goal = board.vehicles[route], board.nodes[node].state
-    origin = board.nodes[board.nodes[node].before].state
-    best, best_row = NO_LEG, -1
-    for row in range(vehicle.first_refill, vehicle.end_refill):
-        state = board.refill_state[row]
-        if origin < 0:
-            leg = board.outbound[-1 - origin, state] + board.graphs.drive[vehicle.kind, state]
-        else:
-            leg = board.to_refill[row, origin]
-        if leg + board.from_refill[row, goal] < best:
-            best, best_row = leg + board.from_refill[row, goal], row
-    return best, best_row
+def _refill_cost(space: Workspace, sweep: int) -> float:
+    """The delay of a refill before a sweep, weighted by the finishing times that it delays."""
+    now, node = space.settings[0], space.nodes[sweep]
+    weight = space.ranks[now.ranks].weight
+    for rank in range(now.ranks):
+        if space.nodes[space.finishes[node.route * now.ranks + rank].node].key >= node.key:
+            weight += space.ranks[rank].weight
+    origin = space.nodes[node.before].state
+    other = leg_between(space, node.route, origin, node.state, 1 - node.refills)
+    return abs((other >> METRE_BITS) - (node.leg >> METRE_BITS)) * (
+        now.total + weight / len(space.routes)
+    )
+
+
+@inline
+def _choose(space: Workspace, route: int, hopper: float) -> None:
+    """Set `choice` in the i-th row of `scratch` if the vehicle refills before its i-th sweep.
+
+    `cost` is the least cost up to a refill there. It builds on the cheapest earlier refill within
+    a hopper's reach, which a queue of rising costs gives in constant time.
+    """
+    rows, count = space.scratch, space.routes[route].count
+    node, salt = space.settings[0].sweeps + route, space.vehicles[route].hopper_used
+    front, back, earlier = 0, 0, -1
+    for place in range(count + 1):
+        node = space.nodes[node].after
+        while front < back - 1 and salt - rows[rows[front].queue].salt > hopper:
+            front += 1
+        earlier = rows[front].queue if salt > hopper and back > 0 else -1
+        if place == count:
+            break
+        row = rows[place]
+        row.earlier, row.choice, row.salt = earlier, 0, salt
+        row.cost = (rows[earlier].cost if earlier >= 0 else 0.0) + _refill_cost(space, node)
+        while back > front and rows[rows[back - 1].queue].cost >= row.cost:
+            back -= 1
+        rows[back].queue = place
+        back += 1
+        salt += space.visits[space.nodes[node].visit].salt
+    while earlier >= 0:
+        rows[earlier].choice = rows[earlier].salt > 0
+        earlier = rows[earlier].earlier
 
 
 @step
-def plan_refills(board: Board, route: int) -> None:
-    """Set `chain[REFILLS, i]` to 1 where the vehicle refills before the i-th sweep of its route.
-
-    `_COST` at a place is the least detour with a refill there. It builds on the cheapest earlier
-    refill within a hopper's reach, which a queue of rising costs gives in constant time.
-    """
-    chain, cost, vehicle = board.chain, board.chain_cost, board.vehicles[route]
-    count = board.routes[route].count
-    node = board.settings[0].sweeps + route
-    salt, front, back, earlier = vehicle.hopper_used, 0, 0, -1
-    for place in range(count + 1):
-        node = board.nodes[node].after
-        while front < back - 1 and salt - cost[_SALT, chain[QUEUE, front]] > vehicle.hopper:
-            front += 1
-        earlier = chain[QUEUE, front] if salt > vehicle.hopper and back else -1
-        if place == count:
-            break
-        if board.nodes[node].via < 0:
-            board.nodes[node].via = best_refill(board, route, node)[0]
-        detour = (board.nodes[node].via >> METRE_BITS) - (board.nodes[node].leg >> METRE_BITS)
-        so_far = cost[_COST, earlier] if earlier >= 0 else 0.0
-        chain[EARLIER, place], chain[REFILLS, place] = earlier, 0
-        cost[_COST, place], cost[_SALT, place] = so_far + detour + vehicle.refill_ticks, salt
-        while back > front and cost[_COST, chain[QUEUE, back - 1]] >= cost[_COST, place]:
-            back -= 1
-        chain[QUEUE, back] = place
-        back += 1
-        salt += board.streets[board.segment[node]].salt
-    while earlier >= 0:
-        chain[REFILLS, earlier] = 1
-        earlier = chain[EARLIER, earlier]
+def place_refills(space: Workspace, route: int, stretch: float) -> None:
+    """Place them as if the hopper held `stretch` times as much."""
+    _choose(space, route, stretch * space.vehicles[route].hopper)
+    save_route(space, route)
+    node = space.nodes[space.settings[0].sweeps + route]
+    first_trip = trip = node.trip
+    for place in range(space.routes[route].count):
+        node, refills = space.nodes[node.after], space.scratch[place].choice
+        if refills:
+            trip = node.trip if node.refills else open_trip(space, route, node.id)
+        if node.trip != trip:
+            save_node(space, node.id)
+            add_load(space, node.trip, -1, -space.visits[node.visit].salt)
+            add_load(space, trip, 1, space.visits[node.visit].salt)
+            if not space.trips[node.trip].count and node.trip != first_trip:
+                close_trip(space, node.trip)
+            node.trip = trip
+        if node.refills != refills:
+            save_node(space, node.id)
+            node.refills = refills
+            relink(space, node.id)
+        if place == 0:
+            save_trip(space, trip)
+            space.trips[trip].first = node.id

@@ -1,7 +1,6 @@
 """Turn a named way of sharing the streets into first routes."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,8 +8,10 @@ import numpy as np
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.common.deadline import Deadline
 from snowcore.problem.problem import Problem
+from snowcore.problem.tasks import Routes
 from snowcore.search.anchors import anchored
-from snowcore.search.anneal.annealer import Annealer, Routes, no_routes
+from snowcore.search.anneal.annealer import Annealer
+from snowcore.search.assign import routes_along
 from snowcore.search.convoys import convoy_routes
 from snowcore.search.draft import Draft, draft_of
 from snowcore.search.jobs import RouteJob
@@ -18,7 +19,6 @@ from snowcore.search.starts.cells import Cells
 from snowcore.search.starts.holmberg import by_kmeans, by_sorting
 from snowcore.search.starts.omer import by_greed
 from snowcore.search.starts.shares import Divide, remoteness, share_out, work_s
-from snowcore.search.tidy import tidy
 
 _TRIES = {"balanced": 3, "parallel": 3, "greedy": 6}
 
@@ -31,8 +31,7 @@ def first_draft(problem: Problem, start: str, deadline: Deadline, seed: int) -> 
     divide = _divider(problem, start, deadline, rng)
     tries = _TRIES.get(start, 1) if len(problem.vehicles) > 1 else 1
     for crew in _crews(problem):
-        seconds = work_s(problem)
-        seconds *= remoteness(problem, seconds.max(axis=0).sum() / crew.sum())
+        seconds = _weights_s(problem, crew)
         for _ in range(tries):
             if drafts and retrying.passed:
                 break
@@ -52,20 +51,30 @@ def redrawn(draft: Draft, deadline: Deadline, seed: int) -> Draft:
     crew = np.array([len(route) > 0 for route in draft.routes])
     owner = np.full_like(problem.pin, -1)
     owner[sweeps["arc"] >> 1] = sweeps["vehicle"]
-    seconds = work_s(problem)
-    seconds *= remoteness(problem, seconds.max(axis=0).sum() / crew.sum())
+    seconds = _weights_s(problem, crew)
     seconds *= _underestimate(draft, seconds, owner)
     divide = _divider(problem, "balanced", deadline, np.random.default_rng(abs(seed)))
     owner = share_out(problem, seconds, crew, divide, by_rank=False)
-    return _routed_greedily(problem, owner, tidy(replace(problem, pin=owner), draft.routes), seed)
+    kept = routes_along(_pinned(problem, owner), [route["state"] for route in draft.routes])
+    return _routed_greedily(problem, owner, kept, seed)
+
+
+def _weights_s(problem: Problem, crew: Flags) -> Floats:
+    """By type and segment: its work, with its part of the drive out to it."""
+    seconds = work_s(problem)
+    return seconds * remoteness(problem, seconds.max(axis=0).sum() / crew.sum())
+
+
+def _pinned(problem: Problem, owner: Ints) -> Problem:
+    return problem.with_tasks(pin=owner[problem.tasks["segment"]])
 
 
 def _routed_greedily(problem: Problem, owner: Ints, begun: Routes, seed: int) -> Draft:
     """Each vehicle takes in its own streets; then anyone may take what limits have left."""
     beats = [(owner == number) & (problem.work.sweeps > 0) for number in range(len(begun))]
     problem = anchored(problem, [np.flatnonzero(beat) for beat in beats])
-    routes = Annealer(replace(problem, pin=owner), begun, seed=seed).fill().routes()
-    if sum(map(len, routes)) < problem.work.sweeps.sum():
+    routes = Annealer(_pinned(problem, owner), begun, seed=seed).fill().routes()
+    if sum(map(len, routes)) < len(problem.tasks):
         routes = Annealer(problem, routes, seed=seed).fill().routes()
     return draft_of(problem, routes)
 
@@ -79,15 +88,15 @@ def _underestimate(draft: Draft, seconds: Floats, owner: Ints) -> Floats:
     return np.where(owner >= 0, np.clip(ratios / np.median(ratios), 0.7, 1.4)[owner], 1)
 
 
-def resumed_draft(problem: Problem, earlier: Routes, deadline: Deadline, seed: int) -> Draft:
+def resumed_draft(problem: Problem, earlier: list[Ints], deadline: Deadline, seed: int) -> Draft:
     """What is still legal and due of earlier routes, with the rest of the work put in."""
     arc, convoys = problem.roads.turns.arc, convoy_routes(problem, deadline.share(0.5), seed)
     joined = [
-        np.concatenate([convoy, route[~problem.tandem[arc[route] >> 1]]])
-        for convoy, route in zip(convoys, earlier, strict=True)
+        np.concatenate([convoy["state"], states[~problem.tandem[arc[states] >> 1]]])
+        for convoy, states in zip(convoys, earlier, strict=True)
     ]
-    routes = tidy(problem, joined)
-    problem = anchored(problem, [arc[route] >> 1 for route in routes])
+    routes = routes_along(problem, joined)
+    problem = anchored(problem, [problem.segments_of(route) for route in routes])
     return draft_of(problem, Annealer(problem, routes, seed=seed).fill().routes())
 
 
@@ -97,9 +106,6 @@ def _crews(problem: Problem) -> list[Flags]:
     kinds = [vehicle.kind for vehicle in problem.vehicles]
     alone_s = work_s(problem).sum(axis=1)[kinds]
     quickest_first = np.argsort(np.argsort(alone_s, kind="stable"))
-    if goal.any_trips:
-        loads = problem.salt @ problem.work.sweeps / problem.vehicles[0].hopper
-        return [quickest_first < max(math.ceil(loads), 1)]
     counts = np.arange(1, fleet + 1)
     costs = (goal.makespan + sum(goal.finish)) * alone_s.mean() / counts + goal.vehicle_s * counts
     best = int(costs.argmin()) + 1
@@ -141,7 +147,7 @@ def _places_in_tour(problem: Problem, segments: Ints, deadline: Deadline) -> Flo
     number = next(n for n, v in enumerate(problem.vehicles) if problem.able(v.kind)[segments].all())
     chosen = np.isin(np.arange(len(problem.xy)), segments)
     alone = problem.part([number], problem.work.only(chosen)).unlimited()
-    tour = RouteJob(alone, Annealer(alone, no_routes(alone)).fill().routes()[0], deadline)().sweeps
+    tour = RouteJob(alone, Annealer(alone, alone.no_routes()).fill().routes()[0], deadline)().route
     places = np.zeros(len(problem.xy))
-    places[problem.roads.turns.arc[tour[::-1]] >> 1] = np.arange(len(tour))[::-1]
+    places[problem.segments_of(tour[::-1])] = np.arange(len(tour))[::-1]
     return places[segments]

@@ -11,40 +11,40 @@ from snowcore.common.deadline import Deadline
 from snowcore.problem.problem import Problem
 from snowcore.route.branch import Branching
 from snowcore.search.anneal.annealer import Cooling
-from snowcore.search.cooling import cooling_for
+from snowcore.search.cooling import cooling_for, has_short_trips
 from snowcore.search.options import Search, cores
 
 Stage = tuple[Cooling, Deadline]  # one annealing, for all its jobs together
 
 _MOVES_A_SWEEP, _MOVES_A_SWEEP_ALONE, _MOVES_A_LINK = 300, 30, 3000  # of a search with no limit
-_MOVES_A_SECOND = 20_000  # in one lane; a guess that only sizes the stages
+_MOVES_A_SECOND = 20_000  # on one thread; a guess that only sizes the stages
 _RACE_SHARE, _MOST_HEATS, _HEAT_EFFORT = 0.3, 4, 50
 _SETTLING_SHARE, _SETTLING_STEPS = 0.12, 4
 _MOST_ROUNDS, _TRIP_ROUND_EFFORT = 8, 2500
 _LEAST_STAGE_S = 0.4  # as a job under Prefect costs some hundredths of a second
 _DISTRICT_VEHICLES = 6
 _LEAST_GAIN = 2e-4
+_REHEAT = 0.34
 
 
-class Pace:
+class Budget:
     """A search is a start, a routing, a race of starts, rounds of cooling, and settling."""
 
     def __init__(self, problem: Problem, search: Search, deadline: Deadline) -> None:
         self.problem, self.search, self.began = problem, search, time.time()
-        self.sweeps, self.fleet = int(problem.work.sweeps.sum()), len(problem.vehicles)
-        self.routes = not problem.goal.any_trips  # trips are too short to gain by diving
-        self.shares = self.routes and self.fleet > 1
+        self.sweeps, self.fleet = len(problem.tasks), len(problem.vehicles)
+        self.dives, self.shares = not has_short_trips(problem), self.fleet > 1
         # A plan made by the count of moves must not depend on the machine.
-        self.lanes = 2 if search.seconds is None else cores()
+        self.threads = 2 if search.seconds is None else cores()
         self._unlimited = search.seconds is None and search.iterations is None
         self._moves = math.inf if search.iterations is None else search.iterations
         if self._unlimited:
             each = _MOVES_A_SWEEP if self.shares else _MOVES_A_SWEEP_ALONE
-            self._moves = (self.sweeps + 10) * (each if self.routes else _MOVES_A_LINK)
+            self._moves = (self.sweeps + 10) * (each if self.dives else _MOVES_A_LINK)
         self.deadline = deadline.within(30 + self.sweeps / 150 if self._unlimited else math.inf)
         self._seconds, self._moves_left = self.deadline.left_s, self._moves
         # Effort is the moves for each sweep that the limits are likely to allow.
-        likely = min(self._moves, self._seconds * self.lanes * _MOVES_A_SECOND)
+        likely = min(self._moves, self._seconds * self.threads * _MOVES_A_SECOND)
         self._effort = likely / max(self.sweeps, 1)
 
     @property
@@ -57,10 +57,10 @@ class Pace:
 
     @property
     def districts(self) -> int:
-        """The number of districts, a multiple of the lanes; 1 where they would be too small."""
-        if self.fleet < _DISTRICT_VEHICLES or self.sweeps < 1500 or not self.routes:
+        """The number of districts, a multiple of the threads; 1 where they would be too small."""
+        if self.fleet < _DISTRICT_VEHICLES or self.sweeps < 1500:
             return 1
-        count = self.lanes * max(round(self.fleet / _DISTRICT_VEHICLES / self.lanes), 1)
+        count = self.threads * max(round(self.fleet / _DISTRICT_VEHICLES / self.threads), 1)
         return min(count, self.fleet // 3)
 
     @property
@@ -93,7 +93,7 @@ class Pace:
 
     def for_first_routing(self) -> Deadline:
         """When the first routing of all vehicles, and the bound, must end."""
-        return self.deadline.share(0.85 if self.fleet == 1 else 0.35)
+        return self.deadline.share(0.85 if self.fleet == 1 and self.dives else 0.35)
 
     def for_routing(self, annealed_by: Deadline) -> Deadline:
         """When the routing of a round must end."""
@@ -110,14 +110,16 @@ class Pace:
         """Each round begins cooler than the last. With no limit set, they end once gains do."""
         count, share = self._rounds, 1 - _SETTLING_SHARE * self.shares
         ends, moves = self.deadline.share(share), self._take(share) / count
-        first = 0.0 if self._effort > 300 or not self.routes else 0.25  # heat takes time to mend
+        first = 0.0 if self._effort > 300 or not self.dives else 0.25  # heat takes time to mend
         costs_s: list[float] = []
         for number in range(count if moves else 0):
             costs_s.append(best_s())
             stalled = number > 4 and costs_s[-1] > costs_s[-4] * (1 - _LEAST_GAIN)
             if ends.passed or (self._unlimited and stalled):
                 return
-            begin = 0.8 if self.fleet == 1 else first + (1 - first) * number / count
+            begin = first + (1 - first) * number / count
+            if self.fleet == 1:
+                begin = 0.8 if self.dives else min(begin, _REHEAT)
             deadline = ends.share((0.75 if self.shares else 1) / (count - number))
             yield cooling_for(self.problem, moves, begin, 1), deadline
 
@@ -131,7 +133,7 @@ class Pace:
 
     def shared_out(self, cooling: Cooling, jobs: int, deadline: Deadline) -> Cooling:
         """One job's part of a stage."""
-        seconds = deadline.left_s / math.ceil(jobs / self.lanes)
+        seconds = deadline.left_s / math.ceil(jobs / self.threads)
         return replace(cooling, moves=cooling.moves / jobs, seconds=seconds)
 
     @property
@@ -143,7 +145,9 @@ class Pace:
 
     @property
     def _rounds(self) -> int:
-        if not self.routes:  # small instances gain more from cooling again than from cooling slowly
+        if not (
+            self.dives or self.shares
+        ):  # packing gains more from cooling again than from cooling slowly
             return int(np.clip(self._effort / _TRIP_ROUND_EFFORT, 1, 30))
         count = min(self._effort / 10, self._seconds / 2 / _LEAST_STAGE_S)
         return int(np.clip(count, 2, _MOST_ROUNDS)) if self.shares else 1
