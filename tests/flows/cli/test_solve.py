@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 from snowcore.flows.cli import app
 from snowcore.flows.cli.solve import Method
 from snowcore.postman import METHODS
-from tests.tasks.test_instances import CARP, RURAL
+from tests.problem.test_instances import CARP, RURAL
 
 
 @pytest.fixture
