@@ -7,7 +7,7 @@ import numpy as np
 
 from snowcore.common.arrays import Floats, Ints
 from snowcore.common.deadline import Deadline
-from snowcore.problem.roads import Site
+from snowcore.problem.roads import Roads, Site
 from snowcore.problem.travel import Travel, Tree
 from snowcore.problem.work import Work
 from snowcore.route.dive import dive, merge
@@ -130,7 +130,7 @@ def branch_and_dive(
         if flow is None:
             break
         walk = _ordered_walk(ground, work, flow_of(relaxation, flow), rules, deadline, rng)
-        time_s, sweeps = retask(_sweeps_of(ground, work, walk))
+        time_s, sweeps = retask(sweeps_of(ground.roads, work, walk))
         failed = walk[failures(ground.roads, work, walk)]
         if time_s < best_s:
             best_s, best = time_s, sweeps
@@ -155,7 +155,7 @@ def dive_by_windows(
     """The sweeps of a better tour than a known walk, found with no relaxation of the whole."""
     rng = np.random.default_rng(seed)
     flow = by_windows(ground, work, walk, xy, deadline.share(_WINDOWS_SHARE), rng)
-    return _sweeps_of(ground, work, _ordered_walk(ground, work, flow, rules, deadline, rng))
+    return sweeps_of(ground.roads, work, _ordered_walk(ground, work, flow, rules, deadline, rng))
 
 
 def _ordered_walk(
@@ -210,10 +210,10 @@ def _branch(relaxation: Relaxation, flow: Ints, failed: Ints, kept: Floats) -> N
     relaxation.program.set_lower(every, np.where(near[relaxation.link_of(every)], kept, flow))
 
 
-def _sweeps_of(ground: Ground, work: Work, walk: Ints) -> Ints:
+def sweeps_of(roads: Roads, work: Work, walk: Ints) -> Ints:
     """Plough each street at the first passes that may. A failed precedence leaves one sweep out."""
     sides, free = work.sides.tolist(), work.free.tolist()
-    arcs = ground.roads.turns.arc[walk]
+    arcs = roads.turns.arc[walk]
     passes_left, ordered = np.bincount(arcs).tolist(), work.ordered.tolist()
     ploughs = np.zeros(len(walk), np.bool_)
     for place, arc in enumerate(arcs.tolist()):

@@ -39,7 +39,7 @@ def share_out(
         hubs = (np.column_stack(sums) + depots) / (counts[:, None] + 1)
         team = np.flatnonzero(able & crew if (able & crew).any() else able)
         alone_s = seconds[:, segments].sum(axis=1)[kinds[team]]
-        quotas = _level(busy_s[team].astype(np.float64), alone_s)
+        quotas = level(busy_s[team].astype(np.float64), alone_s)
         team, quotas = team[quotas > 0], quotas[quotas > 0]
         weights = seconds[kinds[team[0]], segments]
         owner[segments] = team[divide(segments, weights, quotas * weights.sum(), hubs[team])]
@@ -74,7 +74,7 @@ def _classes(problem: Problem, kinds: Ints, *, by_rank: bool) -> Iterator[tuple[
             yield free[class_of == number], np.array(able_kinds, np.bool_)[kinds]
 
 
-def _level(busy_s: Floats, alone_s: Floats) -> Floats:
+def level(busy_s: Floats, alone_s: Floats) -> Floats:
     """The shares of a job that bring the vehicles who take part to one finishing time."""
     order = np.argsort(busy_s, kind="stable")
     levels_s = (1 + np.cumsum((busy_s / alone_s)[order])) / np.cumsum(1 / alone_s[order])
