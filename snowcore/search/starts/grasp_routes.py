@@ -107,7 +107,9 @@ class _Driver:
         self.clock_s, self.room = busy_s, vehicle.hopper - vehicle.hopper_used
         travel, self.main = problem.travel, problem.roads.main[vehicle.kind]
         self.home_s = travel.seconds(travel.to_site(vehicle.kind, vehicle.end).leg)
-        self.onward = [(0.0, int(s)) for s in problem.roads.leaving(vehicle.kind, vehicle.start.vertex)]
+        self.onward = [
+            (0.0, int(s)) for s in problem.roads.leaving(vehicle.kind, vehicle.start.vertex)
+        ]
         if vehicle.start.state >= 0:
             self.onward = self._turns_from(vehicle.start.state)
 
@@ -157,7 +159,9 @@ class _Driver:
                 for turn_s, target in self._turns_from(state):
                     heapq.heappush(heap, (time_s + turn_s + self.drive_s[target], target))
 
-    def _candidates(self, turns: list[tuple[float, int]], open_: set[int]) -> list[tuple[float, int]]:
+    def _candidates(
+        self, turns: list[tuple[float, int]], open_: set[int]
+    ) -> list[tuple[float, int]]:
         streets = self.streets
         return [
             (turn_s + self.plough_s[state], state)

@@ -1,4 +1,4 @@
-"""The two constructions of Perrier, Langevin and Amaya (2008), and where their programs give way."""
+"""The two constructions of Perrier et al. (2008), and where their integer programs give way."""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -118,8 +118,8 @@ class Construction:
             self._drive(standing.vehicle, partial, self.lanes.rank > rank)
 
     def _able(self, rows: Flags) -> list[Standing]:
-        able = np.isfinite(self.lanes.plough_s[:, rows]).any(axis=1)
-        return [standing for standing in self._fleet if able[standing.vehicle]]
+        able = np.isfinite(self.lanes.plough_s[:, rows])
+        return [standing for standing in self._fleet if able[standing.vehicle].any()]
 
     def _clusters(self, rows: Flags, fleet: list[Standing], deadline: Deadline) -> Ints:
         """A vehicle under way is its cluster's seed."""
@@ -174,7 +174,7 @@ class Construction:
         return standing._replace(near=touched[roads.tail[::2]] | touched[roads.head[::2]])
 
     def _drive(self, vehicle: int, partial: Partial, in_passing: Flags) -> None:
-        """Add a partial route. Unless priorities are strict, it takes those lanes that it drives."""
+        """Add a partial route, with any lanes `in_passing` that it drives, unless that is barred."""
         problem, lanes, (walk, rows) = self.problem, self.lanes, partial
         if not len(walk):
             return

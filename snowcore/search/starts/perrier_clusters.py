@@ -12,7 +12,7 @@ _TOLERANCE = 0.03  # the paper's alpha: more gives rounder clusters, and less ev
 
 
 def dispersed_seeds(lanes: Lanes, rows: Flags, fleet: list[Standing]) -> list[Site]:
-    """By vehicle: the lane with the largest product of round trips to its depot and earlier seeds."""
+    """By vehicle: the lane with the largest product of round trips to its depot and the seeds."""
     roads, seeds = lanes.problem.roads, list[Site]()
     apart = np.zeros(len(lanes.arc))  # logarithms, as the product would overflow
     for standing in fleet:
