@@ -24,6 +24,7 @@ __all__ = [  # noqa: F405
     "Solution",
     "TaskTimes",
     "check_plan",
+    "exact_plan",
     "load_area",
     "load_network",
     "load_plan",

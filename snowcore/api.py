@@ -2,6 +2,7 @@
 
 from snowcore.area.file import load_area as load_area
 from snowcore.area.load import load_network as load_network
+from snowcore.planner import exact_plan as exact_plan
 from snowcore.planner import make_plan as make_plan
 from snowcore.planner import replan as replan
 from snowcore.planner import solve as solve

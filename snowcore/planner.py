@@ -8,19 +8,23 @@ from threadpoolctl import threadpool_limits
 
 from snowcore.advice.notes import advise
 from snowcore.bounds.attach import attach_bound
-from snowcore.bounds.fleet import Relaxed, lower_bound
+from snowcore.bounds.fleet import BoundJob, Relaxed, lower_bound
 from snowcore.common.deadline import Deadline
+from snowcore.exact.model import optimum
+from snowcore.exact.proof import attach_proof
+from snowcore.exact.scope import NotSolvedError, require_modelled
 from snowcore.problem.build import build_problem, priorities
 from snowcore.problem.from_instance import instance_problem
 from snowcore.problem.instances import Instance, Solution, cost_of
 from snowcore.problem.problem import Problem
 from snowcore.problem.resume import remaining_problem, resumed, shut_in, since_the_start
 from snowcore.problem.times import TaskTimes, default_times
-from snowcore.schemas.plan import LowerBound, Plan
+from snowcore.schemas.errors import InputError
+from snowcore.schemas.plan import LowerBound, Plan, SearchRecord
 from snowcore.schemas.progress import Progress
-from snowcore.search.draft import within_limits
+from snowcore.search.draft import draft_of, within_limits
 from snowcore.search.options import Runner, Search, Watcher, run_on_threads
-from snowcore.search.search import run_search
+from snowcore.search.search import Found, run_search
 from snowcore.search.starts.earlier import sweeps_in
 from snowcore.search.warm import warm_up
 from snowcore.streets.network import Network
@@ -31,6 +35,7 @@ from snowcore.verify import verify
 
 _DEFAULT = Search()
 _WRITING_S_A_SWEEP = 1e-4  # held back from the search, to write and verify the plan
+_BOUND_S = 5  # for an exact plan's bounds on single figures: a large map may need more
 
 
 def make_plan(
@@ -77,6 +82,31 @@ def replan(
     return _verified(network, plan, times)
 
 
+def exact_plan(
+    network: Network, *, seconds: float | None = None, times: TaskTimes | None = None
+) -> Plan:
+    """A tiny area's best plan by the exact model, verified. Its last note says what is proven.
+
+    Ctrl-C or `seconds`, by default a minute, ends the proof, and gives the best plan so far.
+    """
+    times = times or default_times(network)
+    problem = build_problem(network, times)
+    try:
+        require_modelled(problem)  # before a first run spends its time on compiling
+        began, best = _start_clock(), optimum(problem, seconds=seconds)
+    except NotSolvedError as error:
+        raise InputError(f"{network.area.source}: {error}; use the ordinary search") from None
+    draft, relaxed = (
+        draft_of(problem, best.routes),
+        BoundJob(problem, Deadline().within(_BOUND_S))(),
+    )
+    record = SearchRecord(start="exact", interrupted=best.interrupted)
+    plan = _written(network, times, problem, Found(draft, relaxed, record), began)
+    _verified(network, plan, times)
+    attach_proof(plan, problem, draft.timetable, best.bound)
+    return plan
+
+
 def solve(instance: Instance, search: Search = _DEFAULT) -> Solution:
     """The best trips found. Their cost is worked out afresh from the instance."""
     began, problem = _start_clock(), instance_problem(instance)
@@ -86,7 +116,7 @@ def solve(instance: Instance, search: Search = _DEFAULT) -> Solution:
     loads = np.split(route["state"], np.flatnonzero(route["refills"]))
     trips = [[(tail[arc], head[arc]) for arc in load] for load in loads if len(load)]
     least = math.ceil(lower_bound(problem, found.relaxed).objective)
-    return Solution(cost_of(instance, trips), trips, least)
+    return Solution(cost_of(instance, trips), trips, least, found.notes)
 
 
 def _start_clock() -> float:
@@ -115,6 +145,13 @@ def _plan(
 ) -> Plan:
     sweeps = sweeps_in(network, problem, earlier) if earlier else None
     found = run_search(problem, search, _deadline(search, began, problem), runner, watch, sweeps)
+    return _written(network, times, problem, found, began)
+
+
+def _written(
+    network: Network, times: TaskTimes, problem: Problem, found: Found, began: float
+) -> Plan:
+    """The plan of a draft, with its advice and its bound."""
     draft = within_limits(found.draft)
     timetable = draft.timetable
     done, relaxed = problem, found.relaxed
@@ -131,6 +168,7 @@ def _plan(
     )
     plan.summary.unserved_km = round(sum(street.length_m for street in plan.unserved) / 1000, 3)
     plan.summary.vehicles_needed, plan.notes = advise(network, times, draft, plan)
+    plan.notes += found.notes
     attach_bound(plan, done, relaxed, priorities(network))
     plan.search.seconds = round(time.time() - began, 2)
     return plan

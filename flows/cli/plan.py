@@ -1,5 +1,9 @@
 """`snowcore plan`: one plan into a folder, without Prefect or a database."""
 
+from typing import Annotated
+
+import typer
+
 from snowcore.flows.cli.options import (
     AreaArgument,
     GpxPointsOption,
@@ -28,6 +32,10 @@ def plan(
     start: StartOption = "auto",
     integer_bound: IntegerBoundOption = False,
     stop_when_worse: StopWhenWorseOption = False,
+    exact: Annotated[
+        bool,
+        typer.Option("--exact", help="Prove the best plan of a tiny area, by an integer model."),
+    ] = False,
     gpx_points: GpxPointsOption = 500,
     home: HomeOption = None,
 ) -> None:
@@ -36,8 +44,9 @@ def plan(
     from snowcore.flows.cli.local import load_town, print_result, require_writable
     from snowcore.flows.cli.progress import show_progress
     from snowcore.flows.orders import block_notes
-    from snowcore.planner import make_plan
+    from snowcore.planner import exact_plan, make_plan
     from snowcore.report import write_outputs
+    from snowcore.schemas.errors import InputError
 
     area = load_area(area_file)
     if vehicles is not None:
@@ -50,11 +59,16 @@ def plan(
         integer_bound=integer_bound,
         stop_when_worse=stop_when_worse,
     )
+    if exact and search != search_from(seconds=seconds):
+        raise InputError("--exact: of the search's options, it takes only --seconds")
     require_writable(out)
     with show_progress() as display:
         town = load_town(area, snow_cm, home)
         display.stage("Searching")
-        made = make_plan(town.network, search, times=town.times, watch=display.watch)
+        if exact:
+            made = exact_plan(town.network, seconds=seconds, times=town.times)
+        else:
+            made = make_plan(town.network, search, times=town.times, watch=display.watch)
         made.notes += [*town.notes, *block_notes(town.network)]
         display.stage("Writing the report")
         report = write_outputs(

@@ -82,6 +82,8 @@ def solve(
 
         solution = postman_tour(instance, method.value, seed=seed)
     solution = replace(solution, cost=cost_of(instance, solution.routes))
+    for note in solution.notes:
+        typer.echo(note, err=True)
     typer.echo(_as_json(solution) if as_json else _as_text(solution))
 
 

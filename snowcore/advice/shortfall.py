@@ -44,7 +44,9 @@ def more_vehicles(network: Network, times: TaskTimes, draft: Draft) -> tuple[int
             for spec, extra in zip(network.area.vehicles, more, strict=True)
         ]
         larger = replace(network, area=network.area.model_copy(update={"vehicles": vehicles}))
-        draft = within_limits(first_draft(build_problem(larger, times), "balanced", Deadline(), 0))
+        draft = within_limits(
+            first_draft(build_problem(larger, times), "balanced", Deadline(), 0).draft
+        )
         if not is_short(draft):
             break
         further, complete = _for_the_rest(larger, draft)

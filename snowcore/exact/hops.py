@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from snowcore.common.arrays import Floats
 from snowcore.problem.problem import Problem, Vehicle
+from snowcore.problem.tasks import NOBODY, Sweep
 
 
 class Visit(NamedTuple):
@@ -58,17 +59,15 @@ class _Distances:
         return (self.driven_s(origin)[self.source[into]] + self.turn_s[into]).min(initial=np.inf)
 
 
-def hops_of(problem: Problem, number: int, sweeps: list[tuple[int, ...]]) -> Iterator[Hop]:
-    """One vehicle's hops. Each sweep is given as the arcs along which it may be made."""
+def hops_of(problem: Problem, number: int) -> Iterator[Hop]:
+    """One vehicle's hops. Sweeps are numbered as the rows of the task table."""
     vehicle, arc = problem.vehicles[number], problem.roads.turns.arc
     ways, plough_s = _Distances(problem, vehicle), problem.plough_s[vehicle.kind, arc]
-    main = problem.roads.main[vehicle.kind]
-    visits = [
-        Visit(sweep, state)
-        for sweep, arcs in enumerate(sweeps)
-        for state in np.flatnonzero(np.isin(arc, arcs) & np.isfinite(plough_s) & main).tolist()
-        if problem.pin[arcs[0] >> 1] in (-1, number)
-    ]
+    can_plough, visits = np.isfinite(plough_s) & problem.roads.main[vehicle.kind], list[Visit]()
+    for sweep, task in enumerate(problem.tasks):
+        along = arc == task["arc"] if task["kind"] == Sweep.SIDE else arc >> 1 == task["segment"]
+        if task["pin"] in (NOBODY, number):
+            visits += [Visit(sweep, state) for state in np.flatnonzero(along & can_plough).tolist()]
     for origin, target in product([DEPOT, *visits], visits):
         if origin.sweep == target.sweep:
             continue

@@ -14,6 +14,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from snowcore.common.arrays import Records
 from snowcore.exact.hops import DEPOT, Hop, hops_of
 from snowcore.exact.junctions import JunctionColumns
 from snowcore.exact.route import RouteColumns
@@ -21,6 +22,7 @@ from snowcore.exact.scope import NotSolvedError, require_modelled
 from snowcore.problem.from_instance import instance_problem
 from snowcore.problem.instances import Instance, Solution
 from snowcore.problem.problem import Problem, Vehicle
+from snowcore.problem.tasks import STOP, Routes, Sweep
 from snowcore.schemas.errors import InputError
 
 SECONDS = 60.0  # unless a limit is given: longer proves more, and keeps the user waiting
@@ -30,17 +32,17 @@ SECONDS = 60.0  # unless a limit is given: longer proves more, and keeps the use
 class Optimum:
     """The best plan found, which is the optimum where `bound` reaches `objective`."""
 
-    objective: float  # infinite, with no routes, if none was found in the time
+    objective: float
     bound: float
     route_s: list[float]  # by vehicle
-    loads: list[list[list[int]]]  # by vehicle: the states swept between refills, in order
+    routes: Routes
     interrupted: bool = False
 
 
 def optimum(problem: Problem, *, seconds: float | None = None) -> Optimum:
     """Minimise a problem's objective, but for compactness. All work is done, within deadlines.
 
-    Ctrl-C gives the best plan so far. Raises `NotSolvedError` for a problem that it cannot take.
+    Ctrl-C gives the best plan so far. Raises `NotSolvedError` where it has none to give.
     """
     require_modelled(problem)
     model, seconds = _Model(problem), SECONDS if seconds is None else seconds
@@ -53,12 +55,14 @@ def optimum(problem: Problem, *, seconds: float | None = None) -> Optimum:
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         raise NotSolvedError("the fleet cannot do all of the work within its limits and deadlines")
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Optimum(math.inf, bound, [], [], interrupted)
+        if interrupted:
+            raise KeyboardInterrupt
+        raise NotSolvedError(f"the exact model found no plan in {seconds:g} s")
     return Optimum(
         objective=info.objective_function_value,
         bound=bound,
         route_s=[float(highs.val(time_s)) for time_s in model.times_s],
-        loads=[_loads(route.chain()) for route in model.routes],
+        routes=[_stops(problem, route.chain()) for route in model.routes],
         interrupted=interrupted,
     )
 
@@ -66,18 +70,13 @@ def optimum(problem: Problem, *, seconds: float | None = None) -> Optimum:
 def solve_exactly(instance: Instance, *, seconds: float | None = None) -> Solution:
     """A tiny benchmark instance's optimum, or the best found and a bound when time runs out."""
     problem = instance_problem(instance)
-    # Any number of trips is one vehicle that refills at the depot.
-    vehicle, roads = problem.vehicles[0], problem.roads
-    if instance.capacity is not None:
-        depot = roads.arriving(0, vehicle.start.vertex).tolist()
-        vehicle = replace(vehicle, refills=tuple(depot), refill_s=float(instance.dumping_cost))
+    roads = problem.roads
     try:
-        best = optimum(replace(problem, vehicles=(vehicle,)), seconds=seconds)
+        best = optimum(problem, seconds=seconds)
     except NotSolvedError as error:
         raise InputError(f"{instance.source}: {error}; use the method engine") from None
-    if not best.loads:
-        raise InputError(f"{instance.source}: the exact model found no plan in the time given")
-    loads = [roads.turns.arc[load] for load in best.loads[0]]
+    route = best.routes[0]
+    loads = np.split(roads.turns.arc[route["state"]], np.flatnonzero(route["refills"]))
     trips = [[(int(roads.tail[a]), int(roads.head[a])) for a in load] for load in loads]
     cost = round(best.route_s[0]) + instance.dumping_cost
     return Solution(cost, trips, min(cost, math.ceil(best.bound - 1e-4)))
@@ -95,33 +94,23 @@ def _run(highs: Any) -> bool:
     return False
 
 
-def _loads(chain: list[Hop]) -> list[list[int]]:
-    loads: list[list[int]] = []
-    for hop in chain[:-1]:
-        if hop.refills or not loads:
-            loads.append([])
-        loads[-1].append(hop.target.state)
-    return loads
+def _stops(problem: Problem, chain: list[Hop]) -> Records:
+    ids = problem.tasks["id"]
+    return np.array([(ids[h.target.sweep], h.target.state, h.refills) for h in chain[:-1]], STOP)
 
 
 class _Model:
     """The fleet's routes, and what binds them together."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.highs, work = problem, highspy.Highs(), problem.work
+        self.problem, self.highs, sweeps = problem, highspy.Highs(), len(problem.tasks)
         self.highs.silent()
         self.highs.setOptionValue("threads", 1)
-        # Each sweep is the arcs along which it may be made.
-        free = np.flatnonzero(work.free).tolist()
-        sweeps: list[tuple[int, ...]] = [(2 * s, 2 * s + 1) for s in free]
-        self.either_way = len(free)
-        sweeps += [(arc,) for arc in np.repeat(np.arange(len(work.sides)), work.sides).tolist()]
-        self.segment = [arcs[0] >> 1 for arcs in sweeps]
         self.routes = []
         for number in range(len(problem.vehicles)):
-            hops = [hop for hop in hops_of(problem, number, sweeps) if hop.time_s < math.inf]
-            self.routes.append(RouteColumns(self.highs, hops, len(sweeps)))
-        for sweep in range(len(sweeps)):
+            hops = [hop for hop in hops_of(problem, number) if hop.time_s < math.inf]
+            self.routes.append(RouteColumns(self.highs, hops, sweeps))
+        for sweep in range(sweeps):
             self.highs.addConstr(self.highs.qsum(r.makes[sweep] for r in self.routes) == 1)
         self.junctions = JunctionColumns(problem, self.highs, self.routes)
         self.times_s = [
@@ -136,7 +125,7 @@ class _Model:
     def _add_limits(self, route: RouteColumns, time_s: Any, vehicle: Vehicle) -> None:
         problem, arc = self.problem, self.problem.roads.turns.arc
         if vehicle.hopper < math.inf:
-            salt = problem.salt[self.segment]
+            salt = problem.tasks["salt"]
             route.flow(lambda hop: salt[hop.target.sweep], vehicle.hopper, resets=True)
         if vehicle.shift_s < math.inf:
             self.highs.addConstr(time_s <= vehicle.shift_s)
@@ -150,9 +139,9 @@ class _Model:
     def _add_order(self, route: RouteColumns) -> None:
         """A vehicle follows a middle sweep with its sides, and keeps to strict priorities."""
         problem = self.problem
-        for (a, first), (b, second) in permutations(enumerate(self.segment), 2):
-            is_middle = first == second and a < self.either_way and problem.work.ordered[first]
-            is_urgent = problem.rank[first] < problem.rank[second] and not problem.any_time[second]
+        for (a, first), (b, second) in permutations(enumerate(problem.tasks), 2):
+            is_middle = first["kind"] == Sweep.MIDDLE and first["visit"] == second["visit"]
+            is_urgent = first["rank"] < second["rank"] and not second["any_time"]
             if is_middle:
                 self.highs.addConstr(route.makes[a] == route.makes[b])
             if is_middle or (problem.goal.strict and is_urgent):
@@ -180,7 +169,7 @@ class _Model:
         timed = any(goal.finish) or min(goal.deadline_s) < math.inf
         if timed or (self.junctions.are_due and len(self.routes) > 1):
             ends_s = self.junctions.sweeps_end_s()
-            for end_s, rank in zip(ends_s, self.problem.rank[self.segment], strict=True):
+            for end_s, rank in zip(ends_s, self.problem.tasks["rank"], strict=True):
                 highs.addConstr(end_s <= finish_s[rank])
         if timed:
             self._add_least_finishes(finish_s)
@@ -188,14 +177,15 @@ class _Model:
 
     def _add_least_finishes(self, finish_s: list[Any]) -> None:
         """The last of some ranks ends after each route's hops to them, which flows barely show."""
-        highs, rank = self.highs, self.problem.rank[self.segment]
+        highs, rank = self.highs, self.problem.tasks["rank"]
         ranks = np.unique(rank).tolist()
         prefixes = [ranks[:count] for count in range(2, len(ranks) + 1)]
         for group in [[each] for each in ranks] + prefixes:
+            sweeps = np.flatnonzero(np.isin(rank, group)).tolist()
             is_last = [highs.addBinary() for _ in group]
             highs.addConstr(highs.qsum(is_last) == 1)
             for route in self.routes:
-                hops = [hop for s in np.flatnonzero(np.isin(rank, group)) for hop in route.into[s]]
+                hops = [hop for sweep in sweeps for hop in route.into[sweep]]
                 least_s = route.total(lambda hop: hop.time_s, hops)
                 for each, last in zip(group, is_last, strict=True):
                     highs.addConstr(finish_s[each] >= least_s - route.longest_s * (1 - last))

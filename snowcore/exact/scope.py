@@ -1,6 +1,8 @@
-"""What the exact model takes, and what its answer proves."""
+"""What the exact model takes."""
 
 import math
+
+import numpy as np
 
 from snowcore.problem.problem import Problem
 
@@ -15,7 +17,7 @@ class NotSolvedError(ValueError):
 
 def require_modelled(problem: Problem) -> None:
     """Refuse a problem that is too large, or needs what the model lacks."""
-    count, vehicles = int(problem.work.sweeps.sum()), problem.vehicles
+    count, vehicles = len(problem.tasks), problem.vehicles
     if not 1 <= count <= MOST_SWEEPS:
         raise NotSolvedError(f"the exact model takes 1 to {MOST_SWEEPS} sweeps, not {count:,}")
     if len(vehicles) > (most := MOST_PAIRS // count):
@@ -26,6 +28,7 @@ def require_modelled(problem: Problem) -> None:
         "tandem": problem.tandem.any(),
         "vehicles without a depot": any(v.roams for v in vehicles),
         "vehicles under way": any(v.start != v.end or v.hopper_used for v in vehicles),
+        "set times": problem.tasks["release_s"].any() or np.isfinite(problem.tasks["due_s"]).any(),
         "distance limits": any(v.range_m < math.inf for v in vehicles),
     }
     if lacking := [name for name, needed in needs.items() if needed]:

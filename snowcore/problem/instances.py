@@ -79,6 +79,7 @@ class Solution:
     cost: int
     routes: list[Trip]
     lower_bound: int | None = None
+    notes: tuple[str, ...] = ()  # such as that the start gave way to another
 
 
 def read_instance(path: str | Path) -> Instance:

@@ -19,6 +19,8 @@ Stage = tuple[Cooling, Deadline]  # one annealing, for all its jobs together
 _MOVES_A_SWEEP, _MOVES_A_SWEEP_ALONE, _MOVES_A_LINK = 300, 30, 3000  # of a search with no limit
 _MOVES_A_SECOND = 20_000  # on one thread; a guess that only sizes the stages
 _RACE_SHARE, _MOST_HEATS, _HEAT_EFFORT = 0.3, 4, 50
+_MOST_RESTARTS = 30  # Omer's count
+_RESTART_EFFORT = 15  # moves a sweep: more judge a restart better, and leave room for fewer
 _SETTLING_SHARE, _SETTLING_STEPS = 0.12, 4
 _MOST_ROUNDS, _TRIP_ROUND_EFFORT = 8, 2500
 _LEAST_STAGE_S = 0.4  # as a job under Prefect costs some hundredths of a second
@@ -49,10 +51,12 @@ class Budget:
 
     @property
     def starts(self) -> list[str]:
-        """The start named, or those that `auto` races."""
+        """The start named, or those that `auto` races. Omer's GRASP races `greedy`'s restarts."""
+        if self.search.start == "greedy":
+            return ["greedy"] * self._heats
         if isinstance(self.search.start, str) and self.search.start != "auto":
             return [self.search.start]
-        starts = ["parallel", "balanced"] if self.problem.goal.ranked else ["balanced", "tour"]
+        starts = ["by-priority", "balanced"] if self.problem.goal.ranked else ["balanced", "tour"]
         return starts if self._heats > 1 else starts[:1]
 
     @property
@@ -138,6 +142,10 @@ class Budget:
 
     @property
     def _heats(self) -> int:
+        if self.search.start == "greedy":
+            most = min(_MOST_RESTARTS, self._seconds * _RACE_SHARE / _LEAST_STAGE_S)
+            count = int(min(most, self._effort * _RACE_SHARE / _RESTART_EFFORT))
+            return max(count, 2) if self._moves else 1
         if not self.shares or self.districts > 1:
             return 1
         most = min(_MOST_HEATS, self._seconds * _RACE_SHARE / _LEAST_STAGE_S)

@@ -12,6 +12,7 @@ Start = Literal[
     "auto",
     "tour",
     "balanced",
+    "by-priority",
     "kmeans",
     "kmeans-highest",
     "kmeans-lowest",

@@ -25,6 +25,7 @@ class Found(NamedTuple):
     draft: Draft
     relaxed: Relaxed
     record: SearchRecord
+    notes: tuple[str, ...] = ()
 
 
 def run_search(
@@ -40,9 +41,9 @@ def run_search(
     stages = Stages(budget, runner, np.random.default_rng(abs(search.seed)))
     if earlier is None:
         starts = budget.starts
-        first = first_draft(problem, starts[0], budget.for_start(), search.seed)
+        first, notes = first_draft(problem, starts[0], budget.for_start(), search.seed)
     else:
-        starts = ["plan"]
+        starts, notes = ["plan"], ()
         first = resumed_draft(problem, earlier, budget.for_start(), search.seed)
     run = _Run(stages, watch, first, SearchRecord(seed=search.seed, start=starts[0]))
     try:
@@ -51,7 +52,7 @@ def run_search(
         budget.deadline.cancel()
         run.record.interrupted = True
     run.record.iterations = stages.moves
-    return Found(run.best, stages.relaxed, run.record)
+    return Found(run.best, stages.relaxed, run.record, notes)
 
 
 @dataclass
@@ -88,7 +89,7 @@ class _Run:
         for heat, (cooling, deadline) in enumerate(budget.heats()):
             start, before = starts[heat % len(starts)], self.best
             if heat:
-                draft = first_draft(problem, start, deadline.share(0.3), stages.seed())
+                draft = first_draft(problem, start, deadline.share(0.3), stages.seed()).draft
                 draft = stages.route(draft, deadline.share(0.4))
             self._note(stages.anneal(draft, cooling, deadline))
             if self.best is not before:

@@ -69,7 +69,7 @@ def test_pins_and_limits_shape_the_routes():
 
 
 def test_what_is_not_modelled_is_refused():
-    with pytest.raises(ValueError, match="no junction tasks and no distance limits"):
-        optimum(arms_problem({"max_km": 5}, junctions={"crossing_s": 20}))
+    with pytest.raises(ValueError, match="the exact model has no distance limits"):
+        optimum(arms_problem({"max_km": 5}))
     with pytest.raises(InputError, match="random-0: the exact model takes 1 to 25 sweeps, not 26"):
         solve_exactly(random_instance(0, required=26))

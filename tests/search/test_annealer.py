@@ -49,7 +49,7 @@ def test_sums_kept_through_hot_moves_are_those_of_the_routes(seed):
         release_s = np.random.default_rng(seed).uniform(0, 900, len(problem.xy))
         release_s = (release_s * ~problem.tandem)[problem.tasks["segment"]]
         problem = problem.with_tasks(release_s=release_s, due_s=release_s + 600)
-    draft = first_draft(problem, "balanced", Deadline(), seed)
+    draft = first_draft(problem, "balanced", Deadline(), seed).draft
     annealer = Annealer(draft.problem, draft.routes, seed)
     cooling = cooling_for(problem, 1500, -0.5, 1)
     annealer.anneal(replace(cooling, mixture=Moves(swaps=0.3, splits=0.05)), Deadline())

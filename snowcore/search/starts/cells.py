@@ -34,21 +34,10 @@ class Cells:
         """Grow from the middles of parts cut straight across the map."""
         xy = self.problem.xy[segments]
         part = halve(xy @ self._shear, weights, quotas, hubs @ self._shear)
-        grown = self._grow(segments, weights, quotas, _middles(xy, weights, part, hubs), moves=True)
+        grown = self._grow(segments, weights, quotas, _middles(xy, weights, part, hubs))
         return part if self.deadline.passed else grown  # half-grown beats are far from even
 
-    def dispersed(self, segments: Ints, weights: Floats, quotas: Floats, hubs: Floats) -> Ints:
-        """Grow from seeds as far apart as may be, as Perrier et al.'s cluster-first method does."""
-        xy = self.problem.xy[segments]
-        away_m, seeds = np.hypot(*(xy - hubs[0]).T), []
-        for _ in quotas:
-            seeds.append(int(away_m.argmax()))
-            away_m = np.minimum(away_m, np.hypot(*(xy - xy[seeds[-1]]).T))
-        return self._grow(segments, weights, quotas, np.array(seeds), moves=False)
-
-    def _grow(
-        self, segments: Ints, weights: Floats, quotas: Floats, seeds: Ints, *, moves: bool
-    ) -> Ints:
+    def _grow(self, segments: Ints, weights: Floats, quotas: Floats, seeds: Ints) -> Ints:
         xy, count = self.problem.xy[segments], len(quotas)
         best, least_error = np.zeros(len(segments), np.int64), np.inf
         delay_s, last_error = np.zeros(count), np.zeros(count)
@@ -60,7 +49,7 @@ class Cells:
                 best, least_error = part, error @ error
             if self.deadline.passed:
                 break
-            if moves and step in _MOVES_OF_SEEDS:
+            if step in _MOVES_OF_SEEDS:
                 seeds = _middles(xy, weights, part, xy[seeds])
             stride_s *= np.where(error * last_error < 0, 0.6, 1.1)
             delay_s += stride_s * np.clip(5 * error, -1, 1)

@@ -1,7 +1,8 @@
-"""Turn a named way of sharing the streets into first routes."""
+"""Turn a named start into first routes."""
 
 import math
-from functools import partial
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,29 +18,80 @@ from snowcore.search.draft import Draft, draft_of
 from snowcore.search.jobs import RouteJob
 from snowcore.search.starts.cells import Cells
 from snowcore.search.starts.holmberg import by_kmeans, by_sorting
-from snowcore.search.starts.omer import by_greed
-from snowcore.search.starts.shares import Divide, remoteness, share_out, work_s
+from snowcore.search.starts.omer import random_routes
+from snowcore.search.starts.perrier import Construction, GaveWayError
+from snowcore.search.starts.perrier_lanes import lanes_of
+from snowcore.search.starts.shares import Divide, allowed_streets, remoteness, share_out, work_s
 
-_TRIES = {"balanced": 3, "parallel": 3, "greedy": 6}
+_TRIES = {"balanced": 3, "by-priority": 3}  # each corrects the last one's estimates, and takes time
+_PERRIER = {"parallel": Construction.parallel, "cluster-first": Construction.cluster_first}
 
 
-def first_draft(problem: Problem, start: str, deadline: Deadline, seed: int) -> Draft:
+class First(NamedTuple):
+    """First routes, and what the user should be told of how they were made."""
+
+    draft: Draft
+    notes: tuple[str, ...] = ()
+
+
+def first_draft(problem: Problem, start: str, deadline: Deadline, seed: int) -> First:
     """The best of some tries of a start, with each number of vehicles that may pay."""
-    rng, drafts = np.random.default_rng(abs(seed)), list[Draft]()
-    retrying = deadline.share(0.3)
+    rng, retrying = np.random.default_rng(abs(seed)), deadline.share(0.3)
     convoys = convoy_routes(problem, deadline.share(0.2), seed)
+    tries = _constructed if start == "greedy" or start in _PERRIER else _shared_out
+    made = []
+    try:
+        for first in tries(problem, start, convoys, deadline, rng, seed):
+            made.append(first)
+            if retrying.passed:
+                break
+    except GaveWayError as error:
+        if not made:
+            note = f"The start {start} gave way to by-priority, as {error}."
+            return First(first_draft(problem, "by-priority", deadline, seed).draft, (note,))
+    return min(made, key=lambda first: first.draft.cost_s)
+
+
+def _shared_out(
+    problem: Problem,
+    start: str,
+    convoys: Routes,
+    deadline: Deadline,
+    rng: np.random.Generator,
+    seed: int,
+) -> Iterator[First]:
+    """Tries of a start that says who gets which street, and leaves the order to insertion."""
     divide = _divider(problem, start, deadline, rng)
-    tries = _TRIES.get(start, 1) if len(problem.vehicles) > 1 else 1
     for crew in _crews(problem):
         seconds = _weights_s(problem, crew)
-        for _ in range(tries):
-            if drafts and retrying.passed:
-                break
-            by_rank = start in ("parallel", "cluster-first")
-            owner = share_out(problem, seconds, crew, divide, by_rank=by_rank)
-            drafts.append(_routed_greedily(problem, owner, convoys, seed))
-            seconds *= _underestimate(drafts[-1], seconds, owner)
-    return min(drafts, key=lambda draft: draft.cost_s)
+        for _ in range(_TRIES.get(start, 1) if len(problem.vehicles) > 1 else 1):
+            owner = share_out(problem, seconds, crew, divide, by_rank=start == "by-priority")
+            draft = _routed_greedily(problem, owner, convoys, seed)
+            yield First(draft)
+            seconds *= _underestimate(draft, seconds, owner)
+
+
+def _constructed(
+    problem: Problem,
+    start: str,
+    convoys: Routes,
+    deadline: Deadline,
+    rng: np.random.Generator,
+    seed: int,
+) -> Iterator[First]:
+    """Tries of a start that builds whole routes."""
+    busy_s = Annealer(problem, convoys).finishes_s[:, -1]
+    for crew in _crews(problem):
+        allowed, notes = allowed_streets(problem, crew), []
+        if start in _PERRIER:
+            construction = Construction(lanes_of(problem, allowed), busy_s, deadline, rng)
+            _PERRIER[start](construction)
+            states, notes = construction.routes, construction.notes
+        else:
+            states = random_routes(problem, allowed, busy_s, deadline, rng)
+            notes = ["ran out of time, and left the rest to cheapest insertion"] * deadline.passed
+        draft = _completed(problem, convoys, states, seed)
+        yield First(draft, tuple(f"The start {start} {note}." for note in notes))
 
 
 def redrawn(draft: Draft, deadline: Deadline, seed: int) -> Draft:
@@ -90,10 +142,15 @@ def _underestimate(draft: Draft, seconds: Floats, owner: Ints) -> Floats:
 
 def resumed_draft(problem: Problem, earlier: list[Ints], deadline: Deadline, seed: int) -> Draft:
     """What is still legal and due of earlier routes, with the rest of the work put in."""
-    arc, convoys = problem.roads.turns.arc, convoy_routes(problem, deadline.share(0.5), seed)
+    return _completed(problem, convoy_routes(problem, deadline.share(0.5), seed), earlier, seed)
+
+
+def _completed(problem: Problem, convoys: Routes, ploughed: list[Ints], seed: int) -> Draft:
+    """Each vehicle's tandem sweeps and then its states, with refills and the rest put in."""
+    arc = problem.roads.turns.arc
     joined = [
         np.concatenate([convoy["state"], states[~problem.tandem[arc[states] >> 1]]])
-        for convoy, states in zip(convoys, earlier, strict=True)
+        for convoy, states in zip(convoys, ploughed, strict=True)
     ]
     routes = routes_along(problem, joined)
     problem = anchored(problem, [problem.segments_of(route) for route in routes])
@@ -117,12 +174,8 @@ def _crews(problem: Problem) -> list[Flags]:
 
 
 def _divider(problem: Problem, start: str, deadline: Deadline, rng: np.random.Generator) -> Divide:
-    if start in ("balanced", "parallel"):
+    if start in ("balanced", "by-priority"):
         return Cells(problem, deadline, rng).balanced
-    if start == "cluster-first":
-        return Cells(problem, deadline, rng).dispersed
-    if start == "greedy":
-        return partial(by_greed, problem, rng)
 
     def divide(segments: Ints, weights: Floats, quotas: Floats, hubs: Floats) -> Ints:
         xy = problem.xy[segments]

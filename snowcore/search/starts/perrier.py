@@ -11,7 +11,7 @@ from snowcore.problem.problem import Goal, Vehicle
 from snowcore.problem.roads import Site
 from snowcore.route.branch import sweeps_of
 from snowcore.route.precedence import reorder
-from snowcore.search.anneal.annealer import Annealer, no_routes
+from snowcore.search.anneal.annealer import Annealer
 from snowcore.search.starts.perrier_clusters import assigned, dispersed_seeds
 from snowcore.search.starts.perrier_lanes import Lanes, Standing
 from snowcore.search.starts.perrier_routes import Partial, class_routes, ranked_route
@@ -156,7 +156,7 @@ class Construction:
         end, goal = (own.end, part.goal) if closed else (Site(), Goal())
         free = Vehicle(name=own.name, kind=own.kind, start=standing.site, end=end)
         part = replace(part, vehicles=(free,), goal=goal)
-        return Annealer(part, no_routes(part)).fill().routes()[0]
+        return Annealer(part, part.no_routes()).fill().routes()[0]["state"].copy()
 
     def _walk(self, standing: Standing, sweeps: Ints) -> Ints:
         travel, kind = self.problem.travel, self.problem.vehicles[standing.vehicle].kind
@@ -174,7 +174,7 @@ class Construction:
         return standing._replace(near=touched[roads.tail[::2]] | touched[roads.head[::2]])
 
     def _drive(self, vehicle: int, partial: Partial, in_passing: Flags) -> None:
-        """Add a partial route, with any lanes `in_passing` that it drives, unless that is barred."""
+        """Add a partial route, with the lanes `in_passing` that it drives, if that is allowed."""
         problem, lanes, (walk, rows) = self.problem, self.lanes, partial
         if not len(walk):
             return

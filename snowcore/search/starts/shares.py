@@ -46,6 +46,15 @@ def share_out(
     return owner
 
 
+def allowed_streets(problem: Problem, crew: Flags) -> Flags:
+    """By vehicle and segment: whether it may get the street. The crew goes before the others."""
+    numbers = np.arange(len(crew))[:, None]
+    able = np.array([problem.able(vehicle.kind) for vehicle in problem.vehicles])
+    able &= (problem.work.sweeps > 0) & ~problem.tandem
+    able &= (problem.pin < 0) | (problem.pin == numbers)
+    return able & (crew[:, None] | ~able[crew].any(axis=0))
+
+
 def halve(xy: Floats, weights: Floats, quotas: Floats, hubs: Floats) -> Ints:
     """Cut points across their longest axis, again and again, into parts of the quotas' sizes."""
     part = np.zeros(len(xy), np.int64)
