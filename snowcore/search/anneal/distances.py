@@ -17,7 +17,9 @@ def known_leg(space: Workspace, kind: int, origin: int, goal: int) -> int:
 
 @inline
 def least_leg(space: Workspace, kind: int, origin: int, goal: int) -> int:
-    """A leg that is no longer than the direct one between two sweeps."""
+    """A leg that is no longer than the direct one."""
+    if min(origin, goal) < 0:
+        return known_leg(space, kind, origin, goal)
     ticks = least_ticks(space.graphs.marks[kind], origin, goal)
     return max(ticks - (space.graphs.drive[kind, goal] >> METRE_BITS), 0) << METRE_BITS
 
@@ -49,6 +51,21 @@ def leg_between(space: Workspace, route: int, origin: int, goal: int, refills: i
     kind = space.vehicles[route].kind
     leg = known_leg(space, kind, origin, goal)
     return leg if leg >= 0 else searched_leg(space, kind, origin, goal)
+
+
+@inline
+def leg_if_known(space: Workspace, route: int, origin: int, goal: int, refills: int) -> int:
+    """As `leg_between`, or -1 if that would take a search."""
+    if refills:
+        return refill_leg(space, route, origin, goal)
+    return known_leg(space, space.vehicles[route].kind, origin, goal)
+
+
+@step
+def rough_leg(space: Workspace, route: int, origin: int, goal: int, refills: int) -> int:
+    """As `leg_between`; but where that would take a search, a leg that is no longer."""
+    leg = leg_if_known(space, route, origin, goal, refills)
+    return leg if leg >= 0 else least_leg(space, space.vehicles[route].kind, origin, goal)
 
 
 @inline

@@ -7,10 +7,9 @@ from snowcore.common.arrays import inline, step
 from snowcore.common.rng import uniform
 from snowcore.problem.legs import METRE_BITS, NO_LEG
 from snowcore.search.anneal.distances import (
-    known_leg,
     least_leg,
     least_service_ticks,
-    refill_leg,
+    leg_if_known,
     searched_leg,
 )
 from snowcore.search.anneal.gaps import all_gaps, gaps_at_ends, gaps_nearby
@@ -48,28 +47,34 @@ def _cost_in(space: Workspace, visit: int, gap: _Choice, slope: float, most: flo
     service = space.service[kind, visit, space.arc[state] & 1]
     spare = (after.leg >> METRE_BITS) + space.routes[node.route].wait - (service >> METRE_BITS)
     reach = spare + (most - gap.cost) / slope  # the most ticks that the two legs may take
-    if gap.joins == TRIP_BEFORE:
-        there = known_leg(space, kind, node.state, state)
-    else:
-        there = refill_leg(space, node.route, node.state, state)
-    if there >> METRE_BITS >= reach or service == NO_LEG or not space.main[kind, state]:
+    if service == NO_LEG or not space.main[kind, state]:
         return most
-    if after.refills and gap.joins != TRIP_AFTER:
-        onward = refill_leg(space, node.route, state, after.state)
-    else:
-        onward = known_leg(space, kind, state, after.state)
-    while True:
-        least_there = there if there >= 0 else least_leg(space, kind, node.state, state)
-        least_onward = onward if onward >= 0 else least_leg(space, kind, state, after.state)
-        if least_there + least_onward >> METRE_BITS >= reach or max(there, onward) >= NO_LEG:
-            return most
-        cost = gap.cost + insertion_cost(space, visit, node.id, least_there, service, least_onward)
-        if cost >= most or min(there, onward) >= 0:
+    refills_first, refills_next = (
+        gap.joins != TRIP_BEFORE,
+        after.refills and gap.joins != TRIP_AFTER,
+    )
+    there, onward = (
+        least_leg(space, kind, node.state, state),
+        least_leg(space, kind, state, after.state),
+    )
+    if there + onward >> METRE_BITS >= reach:
+        return most
+    known_there = leg_if_known(space, node.route, node.state, state, refills_first)
+    known_onward = leg_if_known(space, node.route, state, after.state, refills_next)
+    there = known_there if known_there >= 0 else there
+    onward = known_onward if known_onward >= 0 else onward
+    while there + onward >> METRE_BITS < reach and max(there, onward) < NO_LEG:
+        cost = gap.cost + insertion_cost(space, visit, node.id, there, service, onward)
+        if cost >= most or min(known_there, known_onward) >= 0:
             return cost
-        if there < 0:
-            there = searched_leg(space, kind, node.state, state)
+        if not space.settings[0].may_search:
+            node.tried_in = 0
+            return most
+        if known_there < 0:
+            there = known_there = searched_leg(space, kind, node.state, state)
         else:
-            onward = searched_leg(space, kind, state, after.state)
+            onward = known_onward = searched_leg(space, kind, state, after.state)
+    return most
 
 
 @inline
@@ -137,8 +142,12 @@ def _insert(space: Workspace, sweep: int) -> None:
             count = all_gaps(space, allowed)
         else:
             break
-        for number in range(count):
-            best = _try_gap(space, allowed, space.scratch[number].node, best)
+        # A gap whose legs must be searched for waits, as one of the others often beats its bound.
+        for number in range(2 * count):
+            now.may_search = number >= count
+            best = _try_gap(
+                space, allowed, space.scratch[number - count * now.may_search].node, best
+            )
     if best.before >= 0:
         place(space, sweep, best.state, best.before, best.joins, 0)
 

@@ -5,7 +5,7 @@ import math
 from snowcore.common.arrays import inline, step
 from snowcore.common.rng import below, uniform
 from snowcore.problem.legs import METRE_BITS, NO_LEG
-from snowcore.search.anneal.distances import leg_between, service_of
+from snowcore.search.anneal.distances import leg_between, rough_leg, service_of
 from snowcore.search.anneal.links import lift, place
 from snowcore.search.anneal.pricing import delay_cost
 from snowcore.search.anneal.rules import in_order, is_movable
@@ -62,7 +62,7 @@ def _cycle_end(space: Workspace, first: int) -> int:
             break
         reach, after = max(reach, bound), nodes[nodes[last].after]
         if reach <= nodes[last].key:
-            shortcut = leg_between(space, route, origin, after.state, after.refills)
+            shortcut = rough_leg(space, route, origin, after.state, after.refills)
             saving = (after.leg - shortcut >> METRE_BITS) * (0.5 + uniform(space.rng))
             if saving >= best_saving:
                 chosen, best_saving = last, saving
@@ -72,19 +72,28 @@ def _cycle_end(space: Workspace, first: int) -> int:
 
 @step
 def _splice_cost(
-    space: Workspace, first: int, last: int, ticks: int, before: int, after: int
+    space: Workspace, first: int, last: int, ticks: int, before: int, after: int, most: float
 ) -> float:
-    """About what a stretch of so many ticks costs in place of all between two nodes."""
+    """About what a stretch of so many ticks costs in place of all between two nodes.
+
+    Its legs are searched for only if it may cost less than `most`.
+    """
     nodes, route, joins_next = space.nodes, space.nodes[before].route, space.nodes[before].after
     kind = space.vehicles[route].kind
     if not (space.main[kind, nodes[first].state] and space.main[kind, nodes[last].state]):
         return math.inf
     refills = nodes[joins_next].refills if joins_next != after else 0
-    there = leg_between(space, route, nodes[before].state, nodes[first].state, refills)
-    onward = leg_between(space, route, nodes[last].state, nodes[after].state, nodes[after].refills)
+    origin, goal, refills_next = nodes[before].state, nodes[after].state, nodes[after].refills
     replaced = nodes[nodes[after].before].key - nodes[before].key >> KEY_BITS
-    delay = (there + onward - nodes[after].leg >> METRE_BITS) + ticks - replaced
-    return delay_cost(space, before, float(delay))
+    delay = ticks - replaced - (nodes[after].leg >> METRE_BITS)
+    there = rough_leg(space, route, origin, nodes[first].state, refills)
+    onward = rough_leg(space, route, nodes[last].state, goal, refills_next)
+    least = delay_cost(space, before, float(delay + (there + onward >> METRE_BITS)))
+    if least >= most:
+        return least
+    there = leg_between(space, route, origin, nodes[first].state, refills)
+    onward = leg_between(space, route, nodes[last].state, goal, refills_next)
+    return delay_cost(space, before, float(delay + (there + onward >> METRE_BITS)))
 
 
 @inline
@@ -109,7 +118,8 @@ def move_cycle(space: Workspace, first: int) -> bool:
             for before in (sweep, nodes[sweep].before):
                 is_new = nodes[sweep].route >= 0 and before != nodes[first].before
                 if is_new and in_order(space, visit, before):
-                    cost = _splice_cost(space, first, last, ticks, before, nodes[before].after)
+                    after = nodes[before].after
+                    cost = _splice_cost(space, first, last, ticks, before, after, best_cost)
                     if cost < best_cost:
                         best, best_cost = before, cost
     return best >= 0 and _place_all(space, 0, space.settings[0].lifted, best, TRIP_BEFORE)
@@ -171,8 +181,12 @@ def exchange(space: Workspace, one: int, allowance: float) -> bool:
         _ticks_within(space, one, one_last),
         _ticks_within(space, other, other_last),
     )
-    cost = _splice_cost(space, other, other_last, other_ticks, one_before, nodes[one_last].after)
-    cost += _splice_cost(space, one, one_last, one_ticks, other_before, nodes[other_last].after)
+    cost = _splice_cost(
+        space, other, other_last, other_ticks, one_before, nodes[one_last].after, -math.inf
+    )
+    cost += _splice_cost(
+        space, one, one_last, one_ticks, other_before, nodes[other_last].after, -math.inf
+    )
     if cost > allowance or (same_route and max(one_before, other_before) >= now.sweeps):
         return False
     if not (_can_move(space, one, one_last) and _can_move(space, other, other_last)):
