@@ -18,6 +18,7 @@ from snowcore.schemas.base import (
     TagMatch,
     Texts,
 )
+from snowcore.schemas.correction import Correction
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.forecast import ForecastSettings
 from snowcore.schemas.gps import GpsSettings
@@ -173,6 +174,7 @@ class Area(Table):
     junctions: Junctions = Junctions()
     streets: list[StreetRule] = Field(min_length=1)
     vehicles: list[VehicleType] = Field(min_length=1)
+    corrections: list[Correction] = Field([], description="Where the map is wrong.")
     refills: list[Place] = Field([], description="Where salt is loaded, besides the depots.")
     pins: list[Pin] = Field([], description="Where two pins pick one street, the first wins.")
     beats: Beats | None = None

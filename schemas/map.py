@@ -8,7 +8,16 @@ from pydantic import BeforeValidator, Field, model_validator
 from snowcore.schemas.base import Table, Texts
 
 
-class Columns(Table):
+class LimitColumns(Table):
+    """The GIS columns that hold size limits. Usual names are found unaided; "" means none."""
+
+    max_height: str | None = Field(None, description="The headroom.")
+    max_width: str | None = None
+    max_length: str | None = None
+    max_weight: str | None = None
+
+
+class Columns(LimitColumns):
     """The GIS columns that describe a street. Usual names are found unaided; "" means none."""
 
     name: str | None = Field(None, description="The street's whole name.")
@@ -27,6 +36,9 @@ class GisOptions(Table):
     layer: str | None = Field(None, description="The layer, where the file holds several.")
     crs: str | None = Field(None, description="The projection, such as EPSG:2261.")
     encoding: str | None = Field(None, description="The text's code page, such as cp1250.")
+    limit_units: Literal["metric", "us"] | None = Field(
+        None, description="Of limits that name no unit: metres and tonnes, or feet and short tons."
+    )
 
 
 class Overlay(GisOptions):
@@ -36,6 +48,7 @@ class Overlay(GisOptions):
     within_m: float = Field(
         15, gt=0, le=100, description="How far a line may lie from the street that it describes."
     )
+    columns: LimitColumns = LimitColumns()
 
 
 def _as_overlay(value: Any) -> Any:

@@ -50,8 +50,8 @@ def millbrook(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("text", "sweeps", "pinned"),
-    list(zip(blocks(REFERENCE, "toml"), [10, 9, 10, 6], [0, 0, 5, 3], strict=True)),
-    ids=["least", "centrelines", "overlay", "pins"],
+    list(zip(blocks(REFERENCE, "toml"), [10, 9, 10, 6, 6], [0, 0, 5, 3, 0], strict=True)),
+    ids=["least", "centrelines", "overlay", "pins", "corrections"],
 )
 def test_each_example_area_gives_its_work(text, sweeps, pinned):
     area = parse_area(text, Path("millbrook.toml"))

@@ -5,14 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from snowcore.common.units import Units
 from snowcore.schemas.area import Area
+from snowcore.streets.clearance import OBSTACLE_KEYS, node_obstacle
 from snowcore.streets.geometry import distance_m
+from snowcore.streets.obstacle_words import obstacle_words
 from snowcore.streets.rules import usage
 from snowcore.streets.street_map import StreetMap, Way
 
 MOST_CHANGES = 60
 NOTICED_M = 10  # less is a mapper nudging nodes
-WATCHED_TAGS = ("highway", "oneway", "junction", "lanes", "maxspeed")
+WATCHED_TAGS = ("highway", "oneway", "junction", "lanes", "maxspeed", *OBSTACLE_KEYS)
 
 
 class Outline:
@@ -31,6 +34,15 @@ class Outline:
         for piece, length_m in zip(pieces, distance_m(*ends.T).tolist(), strict=True):
             self.length_m[piece[0]] = self.length_m.get(piece[0], 0) + length_m
         self.total_m = sum(self.length_m.values())
+        label_at = {node: _label(way) for way in self.ways.values() for node in way.nodes}
+        self.knows_obstacles = not streets.lost_node_tags
+        self.obstacles = Counter(
+            f"{obstacle_words(obstacle, tags, Units(area.units))} on {label_at[node]}"
+            for node, tags in streets.node_tags.items()
+            if node in label_at
+            for obstacle in {node_obstacle(tags, vehicle) for vehicle in area.vehicles}
+            if obstacle
+        )
         self.bans = Counter(
             f"{ban.kind.replace('_', ' ')} from {_label(start)} into {_label(end)}"
             for ban in streets.restrictions
@@ -42,10 +54,18 @@ class Outline:
 def list_changes(old: Outline, new: Outline, area: Area) -> list[str]:
     """One line for each change. Ways that were only split, joined or renumbered give none."""
     lines = _length_changes(old, new, area) + _tag_changes(old, new, area)
+    lines += _obstacle_changes(old, new)
     lines += [f"New turn restriction: {ban}" for ban in sorted(new.bans - old.bans)]
     lines += [f"Turn restriction lifted: {ban}" for ban in sorted(old.bans - new.bans)]
     more = len(lines) - MOST_CHANGES
     return lines if more <= 0 else [*lines[:MOST_CHANGES], f"…and {more} more changes"]
+
+
+def _obstacle_changes(old: Outline, new: Outline) -> list[str]:
+    if new.obstacles and not old.knows_obstacles:
+        return [f"Barriers and limits that the older copy lacked: {new.obstacles.total()}"]
+    lines = [f"Now in the way: {each}" for each in sorted(new.obstacles - old.obstacles)]
+    return lines + [f"No longer in the way: {e}" for e in sorted(old.obstacles - new.obstacles)]
 
 
 def _length_changes(old: Outline, new: Outline, area: Area) -> list[str]:

@@ -33,6 +33,7 @@ class Snapshot:
         boundary = shapely.from_wkt(saved["boundary"])
         streets = overpass_map(saved, f"the map of {self.taken_at:%Y-%m-%d %H:%M} UTC")
         extent = tuple(saved["extent"]) if "extent" in saved else None
+        streets = replace(streets, lost_node_tags=not saved.get("node_tags"))
         return replace(streets, boundary=boundary, credit=saved["credit"], extent=extent)
 
 
@@ -82,6 +83,7 @@ def as_text(streets: StreetMap) -> bytes:
     boundary = shapely.to_wkt(streets.boundary, rounding_precision=-1)
     saved = {"credit": streets.credit, "boundary": boundary, "elements": elements}
     saved |= {"extent": streets.extent} if streets.extent else {}
+    saved |= {} if streets.lost_node_tags else {"node_tags": True}
     return json.dumps(saved, separators=(",", ":")).encode()
 
 

@@ -17,9 +17,9 @@ MOST_NAMES = 5
 
 
 def map_notes(network: Network, roads: Roads) -> list[str]:
-    """Sites that were moved, and streets that a rule matches but that are left out."""
+    """Corrections, sites that were moved, and streets that a rule matches but that are left out."""
     units = Units(network.area.units)
-    return [*_moved_sites(network, roads, units), *_left_out(network, units)]
+    return [*network.notes, *_moved_sites(network, roads, units), *_left_out(network, units)]
 
 
 def _moved_sites(network: Network, roads: Roads, units: Units) -> Iterator[str]:

@@ -64,7 +64,7 @@ OFF_WORDS = ("0", "false", "f", "no", "n", "off", "up", "raised", "inactive", "n
 
 
 @dataclass(frozen=True)
-class Columns:
+class LogColumns:
     """The columns that hold each thing."""
 
     position: list[str]  # latitude and longitude, which may share one; or one of points, east first
@@ -129,7 +129,7 @@ def is_wanted(name: str, named: GpsColumns) -> bool:
     return named != GpsColumns() or bool(_matching([name], known))
 
 
-def find_columns(rows: pd.DataFrame, source: str, named: GpsColumns) -> Columns:
+def find_columns(rows: pd.DataFrame, source: str, named: GpsColumns) -> LogColumns:
     """The columns that the area file names, and a guess at the rest."""
     names = list(rows.columns)
 
@@ -148,7 +148,7 @@ def find_columns(rows: pd.DataFrame, source: str, named: GpsColumns) -> Columns:
         )
     vehicle = given("vehicle", named.vehicle) if named.vehicle else _vehicle(rows)
     states = [given("blade", name) for name in named.blade] or _matching(names, STATE + EVENT)
-    return Columns(
+    return LogColumns(
         position=position,
         time=[given("time", name) for name in named.time] or _time(rows),
         vehicle=vehicle,

@@ -13,10 +13,10 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from snowcore.common.arrays import Floats, Ints
 
-ROUNDS = 8
-LEAST_SPREAD = 0.12
+ROUNDS = 8  # of reweighting; more cost time and move the fit little
+LEAST_SPREAD = 0.12  # else very even data would make outliers of small differences
 OUTLIER_SPREADS = 2.4  # Cauchy's weight halves here, which costs 5 % of the precision
-MOST_FACTOR = 8.0
+MOST_FACTOR = 8.0  # limits the harm that a few bad observations can do
 
 
 class Level(NamedTuple):

@@ -20,12 +20,12 @@ from snowcore.streets.network import Network
 
 MOST_BLADE_UP = 0.3  # of a street: blades are lifted at junctions, and logged a little late
 LEAST_ON_ROUTE = 0.6  # of what a vehicle of unknown name drove, for it to be given that route
-REFILL_WITHIN_M = 100.0
-SHORTEST_REFILL_S = 120.0
+REFILL_WITHIN_M = 100.0  # a yard's size; more would take in the streets around it
+SHORTEST_REFILL_S = 120.0  # less would take driving past for loading
 POSITION_ARCS = 4  # enough to tell that a turn ban through ways has been entered
 
 
-class Planned(NamedTuple):
+class PlannedArc(NamedTuple):
     """One arc of a route. `sweep` is None where it is only driven."""
 
     vehicle: str
@@ -49,7 +49,7 @@ class Followed:
     """A plan's progress, and the pass that made each of its finished sweeps."""
 
     progress: Progress
-    made: dict[Planned, Pass]
+    made: dict[PlannedArc, Pass]
 
 
 def follow_plan(
@@ -83,19 +83,19 @@ def follow_plan(
     return Followed(progress, made)
 
 
-def _planned_arcs(network: Network, route: Route) -> list[Planned]:
+def _planned_arcs(network: Network, route: Route) -> list[PlannedArc]:
     """An arc that is cut into several steps counts once, under the first."""
-    arcs: list[Planned] = []
+    arcs: list[PlannedArc] = []
     for number, step in enumerate(route.steps, start=1):
         for place, arc in enumerate(network.arcs_along(step.nodes)):
             midway = place == 0 and step.nodes[0] != network.node_id[network.tail[arc]]
             if not (midway and arcs and arcs[-1].arc == arc):
-                arcs.append(Planned(route.vehicle, number, arc, step.sweep))
+                arcs.append(PlannedArc(route.vehicle, number, arc, step.sweep))
     return arcs
 
 
 def _vehicle_names(
-    network: Network, routes: dict[str, list[Planned]], logged: dict[str, list[Track]]
+    network: Network, routes: dict[str, list[PlannedArc]], logged: dict[str, list[Track]]
 ) -> dict[str, str]:
     """The vehicle of each logged name: by the area file or its spelling, else by where it drove."""
     names = {name: known for name in logged if (known := fleet_name(network.area, name))}
@@ -112,7 +112,7 @@ def _vehicle_names(
     return names
 
 
-def _aligned(driven: Sequence[int], route: Sequence[Planned]) -> dict[int, Planned]:
+def _aligned(driven: Sequence[int], route: Sequence[PlannedArc]) -> dict[int, PlannedArc]:
     """The planned arc that each driven one stands for, where the two agree in order."""
     matcher = SequenceMatcher(None, driven, [planned.arc for planned in route], autojunk=False)
     blocks = matcher.get_matching_blocks()
@@ -120,7 +120,7 @@ def _aligned(driven: Sequence[int], route: Sequence[Planned]) -> dict[int, Plann
 
 
 def _passes(
-    tracks: list[Track], vehicle: str, routes: dict[str, list[Planned]], start_s: float
+    tracks: list[Track], vehicle: str, routes: dict[str, list[PlannedArc]], start_s: float
 ) -> Iterator[Pass]:
     """The passes that may be sweeps. Where the log leaves the blade in doubt, the plan decides."""
     arcs = np.concatenate([track.arcs for track in tracks]).tolist()
@@ -154,9 +154,9 @@ def _blade(track: Track) -> tuple[Flags, Flags, Flags, Flags]:
     )
 
 
-def _sweeps_made(sweeps: list[Planned], passes: list[Pass]) -> dict[Planned, Pass]:
+def _sweeps_made(sweeps: list[PlannedArc], passes: list[Pass]) -> dict[PlannedArc, Pass]:
     """Each pass makes one sweep at most: the middle first, and its own vehicle's before others'."""
-    due: dict[int, list[Planned]] = defaultdict(list)
+    due: dict[int, list[PlannedArc]] = defaultdict(list)
     for planned in sweeps:
         due[planned.arc >> 1].append(planned)
     made = {}
@@ -175,7 +175,7 @@ def _sweeps_made(sweeps: list[Planned], passes: list[Pass]) -> dict[Planned, Pas
 
 
 def _junctions_done(
-    network: Network, plan: Plan, sweeps: list[Planned], made: dict[Planned, Pass]
+    network: Network, plan: Plan, sweeps: list[PlannedArc], made: dict[PlannedArc, Pass]
 ) -> list[int]:
     """A junction is taken to be cleared with the last sweep that arrives there."""
     steps = (step for route in plan.routes for step in route.steps)

@@ -21,9 +21,9 @@ from snowcore.streets.turns import Turn
 MOST_STRETCHES = 1_000_000  # the newest are used: some 35,000 km
 LEAST_WEIGHT = 0.1  # last winter still tells which streets are slow
 LEAST_PASSES = 0.7  # over a street's length, for it to count as measured
-LEAST_TURNS = 20
+LEAST_TURNS = 20  # of one kind; with fewer, the area file's time is the better guess
 OTHER_TURN_S = 45.0
-FASTEST_M_PER_S = 40.0
+FASTEST_M_PER_S = 40.0  # faster is a wrong match
 
 
 @dataclass(frozen=True)

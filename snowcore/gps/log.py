@@ -13,7 +13,7 @@ import shapely
 
 from snowcore.common.arrays import Floats, Ints
 from snowcore.common.text import check_file
-from snowcore.gps.columns import Columns, as_texts, find_columns
+from snowcore.gps.columns import LogColumns, as_texts, find_columns
 from snowcore.gps.formats import MOST_BYTES, Sheet, read_sheet
 from snowcore.gps.stamps import read_times
 from snowcore.gps.states import working_states
@@ -168,7 +168,7 @@ def parse_log(data: bytes, source: str, area: Area | None = None, *, file_name: 
     return Log.from_frame(fixes, source, {why: int(bad.sum()) for why, bad in lacking.items()})
 
 
-def _times(sheet: Sheet, columns: Columns, source: str, area: Area | None) -> Floats:
+def _times(sheet: Sheet, columns: LogColumns, source: str, area: Area | None) -> Floats:
     if not columns.time:
         if sheet.is_drawing:
             return np.zeros(len(sheet.rows))
@@ -185,7 +185,7 @@ def _times(sheet: Sheet, columns: Columns, source: str, area: Area | None) -> Fl
     return read_times(column, "UTC" if in_utc else zone, settings, f"{source}: {sheet.unit}")
 
 
-def _vehicles(sheet: Sheet, columns: Columns, file_name: str) -> pd.Series:
+def _vehicles(sheet: Sheet, columns: LogColumns, file_name: str) -> pd.Series:
     stem = PurePosixPath(file_name.replace("\\", "/").removesuffix(".gz")).stem or "vehicle"
     if columns.vehicle is None:
         return pd.Series(stem, sheet.rows.index)

@@ -11,7 +11,8 @@ from scipy.optimize import isotonic_regression
 from snowcore.common.arrays import Floats, kernel
 from snowcore.gps import viterbi
 from snowcore.gps.log import Log, settings_of
-from snowcore.gps.roads import Roads, build_roads, counted, distances_to_streets
+from snowcore.gps.names import type_index
+from snowcore.gps.roads import StreetIndex, build_roads, counted, distances_to_streets, turn_costs
 from snowcore.gps.standing import group_starts
 from snowcore.gps.track import Track
 from snowcore.gps.viterbi import BEGAN, DROVE, TURNED, Fixes, detour_m, route
@@ -20,9 +21,9 @@ from snowcore.streets.geometry import flatten
 from snowcore.streets.network import Network
 
 LEAST_NOISE_M, MOST_NOISE_M = 5.0, 20.0
-RADIUS_NOISES = 7.0
-SHORTEST_DRIVE_M = 30.0
-MARGIN_M = 200.0
+RADIUS_NOISES = 7.0  # farther finds the street of a poor fix, and gives more guesses to try
+SHORTEST_DRIVE_M = 30.0  # shorter ones are mostly the drift of a parked vehicle
+MARGIN_M = 200.0  # a fix this near counts as on the map, in the test for swapped coordinates
 OFF_STREETS = "away from the streets"
 STANDING = "not part of a drive"
 
@@ -84,11 +85,14 @@ def match_log(network: Network, log: Log) -> Match:
     off_m = distances_to_streets(roads, xy, 3 * MOST_NOISE_M)
     noise_m = settings_of(network.area).noise_m or _noise_m(xy, off_m)
     labels = np.empty(len(roads.arc), viterbi.LABEL)
-    tracks = [
-        track
-        for rows in log.runs()
-        for track in _drives(network, roads, labels, log, rows, xy[rows], noise_m)
-    ]
+    types = network.area.vehicles
+    # By type; the last serves a vehicle whose type is not known.
+    costs = [turn_costs(network, each) for each in (*([one] for one in types), types)]
+    tracks: list[Track] = []
+    for rows in log.runs():
+        kind = type_index(network.area, log.names[log.vehicle[rows.start]])
+        own = roads._replace(turn_cost=costs[kind])
+        tracks += _drives(network, own, labels, log, rows, xy[rows], noise_m)
     unused = np.ones(len(log), np.bool_)
     for track in tracks:
         unused[track.fixes] = False
@@ -108,7 +112,7 @@ def _noise_m(xy: Floats, off_m: Floats) -> float:
 
 def _drives(
     network: Network,
-    roads: Roads,
+    roads: StreetIndex,
     labels: np.ndarray,
     log: Log,
     rows: slice,
@@ -156,7 +160,7 @@ def _drives(
 
 @kernel
 def _unroll(
-    roads: Roads, fixes: Fixes, drive: np.ndarray, labels: np.ndarray
+    roads: StreetIndex, fixes: Fixes, drive: np.ndarray, labels: np.ndarray
 ) -> tuple[Floats, Floats]:
     """A drive's legs as rows of arc, metres in and metres out; and the metres to each guess."""
     legs, along_m = [], np.zeros(len(drive))

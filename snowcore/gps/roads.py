@@ -1,20 +1,25 @@
 """The network as the matcher's kernels see it, with a grid for finding the streets near a fix."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from snowcore.common.arrays import Flags, Floats, Ints, kernel, offsets, step
+from snowcore.schemas.area import VehicleType
 from snowcore.streets.network import Network
 
-CELL_M = 50.0
+CELL_M = 50.0  # smaller cells hold fewer streets, but more must be looked in
 MOST_CELLS = 2000  # along a side; a larger map gets larger cells
-MOST_NEAR = 10
+MOST_NEAR = 10  # streets tried for each fix; more helps only at tangled junctions
 SAME_PLACE_M = 40.0  # a street that bends back is near a fix twice, if farther apart than this
-SNAP_M = 15.0
+SNAP_M = 15.0  # enough for a street that was redrawn, and too little for the next one
+TURN_COST = (0.0, 0.0, 0.3, 0.3, 2.0)  # by `Turn`, as negative log probabilities
+# More sends a vehicle the long way round a gate that stood open; less, through every bollard.
+OBSTACLE_COST = 5.0
 
 
-class Roads(NamedTuple):
+class StreetIndex(NamedTuple):
     """Arrays only. A *place* is an index in `Network.path`, and names the piece that follows."""
 
     xy: Floats  # by place
@@ -33,7 +38,7 @@ class Roads(NamedTuple):
     arc: Ints  # by state; this and the rest as in `TurnGraph`
     first_turn: Ints
     target: Ints
-    kind: Ints
+    turn_cost: Floats
 
 
 def counted(counts: Ints) -> tuple[Ints, Ints]:
@@ -42,7 +47,7 @@ def counted(counts: Ints) -> tuple[Ints, Ints]:
     return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
 
 
-def build_roads(network: Network) -> Roads:
+def build_roads(network: Network) -> StreetIndex:
     """Index a network for matching."""
     xy = network.xy[network.path]
     segment, _ = counted(np.diff(network.path_at))
@@ -60,7 +65,7 @@ def build_roads(network: Network) -> Roads:
     column, row = np.clip((points - corner_xy) // cell_m, 0, [columns - 1, rows - 1]).T
     entries = np.unique((row * columns + column).astype(np.int64) * len(xy) + piece)
     turns = network.turns
-    return Roads(
+    return StreetIndex(
         xy=xy,
         along_m=run_m - run_m[network.path_at[segment]],
         segment=segment,
@@ -77,15 +82,26 @@ def build_roads(network: Network) -> Roads:
         arc=turns.arc,
         first_turn=turns.first_turn,
         target=turns.target,
-        kind=turns.kind,
+        turn_cost=np.take(TURN_COST, turns.kind),
     )
+
+
+def turn_costs(network: Network, vehicles: Sequence[VehicleType]) -> Floats:
+    """By turn, for a vehicle of one of these types. What stops them all is unlikely, not barred."""
+    turns = network.turns
+    before, into = turns.arc[turns.source], turns.arc[turns.target]
+    stops = np.all([network.stops(vehicle) for vehicle in vehicles], axis=0)
+    too_large = np.all([network.keeps_off(vehicle) for vehicle in vehicles], axis=0)
+    passes = stops[network.tail[into]] & (into != before ^ 1)
+    enters = too_large[into >> 1] & ~too_large[before >> 1]
+    return np.take(TURN_COST, turns.kind) + OBSTACLE_COST * (passes | enters)
 
 
 NEAR = np.dtype([("piece", "i8"), ("along_m", "f8"), ("off_m", "f8")])
 
 
 @step
-def streets_near(roads: Roads, x: float, y: float, radius_m: float, near: np.ndarray) -> int:
+def streets_near(roads: StreetIndex, x: float, y: float, radius_m: float, near: np.ndarray) -> int:
     """Fill `near`, of type `NEAR`, with the closest point of each close street. Returns a count."""
     xy, along_m, segment = roads.xy, roads.along_m, roads.segment
     east, north = (x - roads.corner_xy[0]) / roads.cell_m, (y - roads.corner_xy[1]) / roads.cell_m
@@ -130,7 +146,7 @@ def _keep_closest(
 
 
 @kernel
-def distances_to_streets(roads: Roads, xy: Floats, radius_m: float) -> Floats:
+def distances_to_streets(roads: StreetIndex, xy: Floats, radius_m: float) -> Floats:
     """Metres from each point to the nearest street; infinite beyond the radius."""
     off_m, near = np.full(len(xy), np.inf), np.empty(1, NEAR)
     for point in range(len(xy)):
@@ -140,7 +156,7 @@ def distances_to_streets(roads: Roads, xy: Floats, radius_m: float) -> Floats:
 
 
 @kernel
-def arcs_at(roads: Roads, xy: Floats, heading_degrees: Floats) -> Ints:
+def arcs_at(roads: StreetIndex, xy: Floats, heading_degrees: Floats) -> Ints:
     """The nearest legal arc that passes each point in about that direction, or -1."""
     arcs, near = np.full(len(xy), -1), np.empty(MOST_NEAR, NEAR)
     for point in range(len(xy)):

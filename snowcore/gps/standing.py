@@ -4,8 +4,8 @@ import numpy as np
 
 from snowcore.common.arrays import Floats, Ints, kernel, step
 
-MERGE_NOISES = 2.6
-STRAY_S = 12.0
+MERGE_NOISES = 2.6  # more swallows slow ploughing; less takes drift for driving
+STRAY_S = 12.0  # with fixes farther apart, one that is away may be a real trip
 # A *stay* is a long while in about one place, such as the yard, where a receiver drifts farther.
 STAY_NOISES = 5.0
 STAY_S, STAY_FIXES = 300.0, 600

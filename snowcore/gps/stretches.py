@@ -14,11 +14,11 @@ from snowcore.gps.roads import counted, locate
 from snowcore.gps.track import Track
 from snowcore.streets.turns import Turn
 
-STRETCH_M = 50.0
-SPAN_M = 60.0
-AT_JUNCTION_M = 15.0
+STRETCH_M = 50.0  # shorter follows a changed map better, and stores more rows
+SPAN_M = 60.0  # shorter tells streets apart better, but its speed is mostly noise
+AT_JUNCTION_M = 15.0  # about a junction's own size, with a fix's noise
 STANDING_M, STANDING_M_PER_S = 8.0, 0.4
-STOP_S = 25.0
+STOP_S = 25.0  # a shorter halt is traffic, and counts; a longer one is a break
 JUNCTION_STOP_S = 110.0  # shorter waits at a junction are part of what a turn costs
 OTHER_TURN = len(Turn)  # turning mid-street, or in a turning space, which is cleared meanwhile
 

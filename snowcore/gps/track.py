@@ -10,7 +10,7 @@ import numpy as np
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.streets.network import Network
 
-SLACK_NOISES = 2.5
+SLACK_NOISES = 2.5  # more counts streets that were not finished; less misses some that were
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,21 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from snowcore.common.arrays import Floats, Ints, kernel, step
-from snowcore.gps.roads import MOST_NEAR, NEAR, Roads, streets_near
+from snowcore.gps.roads import MOST_NEAR, NEAR, StreetIndex, streets_near
 
-TURN_COST = (0.0, 0.0, 0.3, 0.3, 2.0)  # by `Turn`
-MID_STREET_TURN_COST = 8.0
-SKIP_COST = 9.0
-OFF_STREET_COST = 7.0
-BREAK_COST = 22.0
+MID_STREET_TURN_COST = 8.0  # less takes noise for turning; more misses real turns
+SKIP_COST = 9.0  # less drops true fixes at corners; more follows wild ones into side streets
+OFF_STREET_COST = 7.0  # for each fix; more drags a drive in a yard onto the nearest street
+BREAK_COST = 22.0  # less cuts drives short; more invents detours to keep one whole
 START_COST = 6.0  # of a drive that opens the log, or follows a gap in it
-BEAM = 14.0
+BEAM = 14.0  # guesses this far behind the best are dropped; wider is surer and slower
 DETOUR_M, DETOUR_M_PER_S = 4.0, 0.8  # the paper's beta grows with the time between fixes
-TOP_M_PER_S = 40.0
-LONGEST_GAP_S = 300.0
+TOP_M_PER_S = 40.0  # bounds the search between two fixes
+LONGEST_GAP_S = 300.0  # past this, the way between two fixes would be a guess
 LONGEST_SKIP_S = 65.0
 LONGEST_MOVE_M = 3000.0
-MOST_SKIPPED = 3
+MOST_SKIPPED = 3  # in a row; each more multiplies the guesses kept
 
 # Where the vehicle may have been at a fix. `state` is -1 off the streets. A guess whose `fix` is
 # older than its layer has skipped the fixes since. `back` is the guess before it.
@@ -51,7 +50,7 @@ class Fixes(NamedTuple):
 
 
 @kernel
-def decode(roads: Roads, fixes: Fixes, radius_m: float, labels: np.ndarray) -> np.ndarray:
+def decode(roads: StreetIndex, fixes: Fixes, radius_m: float, labels: np.ndarray) -> np.ndarray:
     """The likeliest run of guesses, in order. `labels` is work space: a `LABEL` for each state."""
     guesses, near = np.empty(4096, GUESS), np.empty(MOST_NEAR, NEAR)
     room = 2 * MOST_NEAR * (np.diff(roads.states_at).max() + 1) * (MOST_SKIPPED + 2)
@@ -93,7 +92,13 @@ def _set(
 
 @step
 def _begin(
-    roads: Roads, near: np.ndarray, guesses: np.ndarray, cost: float, best: int, last: int, fix: int
+    roads: StreetIndex,
+    near: np.ndarray,
+    guesses: np.ndarray,
+    cost: float,
+    best: int,
+    last: int,
+    fix: int,
 ) -> int:
     """Add a guess for each state near the fix, as the start of a new drive."""
     for point in near:
@@ -108,7 +113,9 @@ def _begin(
 
 
 @step
-def _add_distance_costs(roads: Roads, near: np.ndarray, fresh: np.ndarray, noise_m: float) -> None:
+def _add_distance_costs(
+    roads: StreetIndex, near: np.ndarray, fresh: np.ndarray, noise_m: float
+) -> None:
     """Gaussian up to 2.5 deviations, and linear beyond, as real fixes have long tails."""
     guess = 0
     for point in near:
@@ -142,7 +149,7 @@ def detour_m(fixes: Fixes, fix: int) -> float:
 
 @kernel
 def _move(
-    roads: Roads,
+    roads: StreetIndex,
     fixes: Fixes,
     guesses: np.ndarray,
     first: int,
@@ -195,7 +202,7 @@ def _offer(guess: np.record, cost: float, back: int, how: int) -> float:
 
 @kernel
 def _turn(
-    roads: Roads,
+    roads: StreetIndex,
     labels: np.ndarray,
     heap: list[tuple[float, int]],
     search: int,
@@ -207,7 +214,7 @@ def _turn(
 ) -> None:
     """Label the states that follow `state`, where this way is their best."""
     for turn in range(roads.first_turn[state], roads.first_turn[state + 1]):
-        label, turned = labels[roads.target[turn]], key + TURN_COST[roads.kind[turn]]
+        label, turned = labels[roads.target[turn]], key + roads.turn_cost[turn]
         if label.search != search or turned < label.key:
             label.key, label.route_m, label.search = turned, route_m, search
             label.guess, label.before = guess, before
@@ -215,7 +222,7 @@ def _turn(
 
 
 @step
-def _turn_mid_street(roads: Roads, guesses: np.ndarray, end: int, last: int) -> int:
+def _turn_mid_street(roads: StreetIndex, guesses: np.ndarray, end: int, last: int) -> int:
     """Add each guess facing the other way."""
     for index in range(end, last):
         guess = guesses[index]
@@ -275,7 +282,7 @@ def _trace(guesses: np.ndarray, last: int) -> np.ndarray:
 
 @kernel
 def route(
-    roads: Roads, labels: np.ndarray, search: int, source: int, target: int, scale_m: float
+    roads: StreetIndex, labels: np.ndarray, search: int, source: int, target: int, scale_m: float
 ) -> Ints:
     """The states of the cheapest route after `source`, up to `target`, which can be reached."""
     heap = [(0.0, 0) for _ in range(0)]

@@ -22,7 +22,7 @@ from snowcore.streets.pieces import street_name
 _OBSTACLE_M, _OFF_THE_TURNS_M, _MINOR_ROAD_M = 1e6, 1e7, 1e8
 
 
-class _Block(NamedTuple):
+class _Hindrance(NamedTuple):
     """What stands in the way, and at which point."""
 
     what: str
@@ -37,7 +37,7 @@ def cut_off_reasons(network: Network, main: Flags, closed: Flags, lost: Flags) -
     """
     found: dict[int, tuple[float, Reason]] = {}
     for kind in np.flatnonzero(lost.any(axis=1)).tolist():
-        approaches = _Approaches(network, kind, main[kind], closed)
+        approaches = _Reach(network, kind, main[kind], closed)
         for arc in np.flatnonzero(lost[kind]).tolist():
             explained = approaches.explain(arc)
             if arc >> 1 not in found or explained[0] < found[arc >> 1][0]:
@@ -45,7 +45,7 @@ def cut_off_reasons(network: Network, main: Flags, closed: Flags, lost: Flags) -
     return {segment: reason for segment, (_, reason) in found.items()}
 
 
-class _Approaches:
+class _Reach:
     """One type's best ways to every state and back, if it could pass anything at a price.
 
     The graph has the states, then the points, then the other nodes of ways that are left out.
@@ -103,7 +103,7 @@ class _Approaches:
             return "one-way street with no legal way in and back, such as one that leaves the map"
         return "cut off from the main network by one-way streets"
 
-    def _place(self, block: _Block) -> tuple[float, float]:
+    def _place(self, block: _Hindrance) -> tuple[float, float]:
         return float(self.network.lat[block.point]), float(self.network.lon[block.point])
 
     def _graph(self) -> csr_array:
@@ -142,7 +142,7 @@ class _Approaches:
         away_m, step, _ = dijkstra(graph, indices=seeds, min_only=True, return_predecessors=True)
         return away_m, step.tolist()
 
-    def _blocks(self, trail: list[int]) -> Iterator[_Block]:
+    def _blocks(self, trail: list[int]) -> Iterator[_Hindrance]:
         """What stands in the way along these vertices, in order."""
         network, arc_of = self.network, self.network.turns.arc
         for at, (a, b) in enumerate(pairwise(trail)):
@@ -157,32 +157,32 @@ class _Approaches:
             elif block := self._on_segment(int(arc_of[b])):
                 yield block
 
-    def _off_the_turns(self, point: int, street: str, way: int | None) -> _Block:
+    def _off_the_turns(self, point: int, street: str, way: int | None) -> _Hindrance:
         if way is None:
-            return _Block("a turn ban", point, street)
+            return _Hindrance("a turn ban", point, street)
         road, why, _ = self.network.left_out[way]
         kind = MINOR_ROADS.get(road.tags["highway"], "road")
         what = f"a {kind} that is {why}" if why else f"a {kind} that no rule matches"
-        return _Block(what, point, street_name(road))
+        return _Hindrance(what, point, street_name(road))
 
-    def _at_point(self, point: int, street: str) -> _Block:
+    def _at_point(self, point: int, street: str) -> _Hindrance:
         tags = self.network.node_tags[int(self.network.node_id[point])]
         obstacle = node_obstacle(tags, self.vehicle)
         assert obstacle is not None
-        return _Block(obstacle_words(obstacle, tags, self.units), point, street)
+        return _Hindrance(obstacle_words(obstacle, tags, self.units), point, street)
 
-    def _on_segment(self, arc: int) -> _Block | None:
+    def _on_segment(self, arc: int) -> _Hindrance | None:
         network, segment = self.network, arc >> 1
         point, street = int(network.tail[arc]), network.name[segment]
         rule = [*network.area.streets, None][network.rule[segment]]
         if self.closed[segment]:
-            return _Block("a closure", point, street)
+            return _Hindrance("a closure", point, street)
         if rule and rule.name in self.vehicle.avoids:
-            return _Block(f"a street that {self.vehicle.name} avoids", point, street)
+            return _Hindrance(f"a street that {self.vehicle.name} avoids", point, street)
         # One of the area's own types is too large for all of a segment, or for none of it.
         tags = network.ways[network.piece_way[network.path_at[segment]]].tags
         if obstacle := way_obstacle(tags, self.vehicle):
-            return _Block(obstacle_words(obstacle, tags, self.units), point, street)
+            return _Hindrance(obstacle_words(obstacle, tags, self.units), point, street)
         return None
 
 

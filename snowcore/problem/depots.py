@@ -8,7 +8,7 @@ from snowcore.schemas.errors import InputError
 from snowcore.streets.geometry import distance_m, nearest_on_pieces
 from snowcore.streets.network import Network
 
-FARTHEST_M = 2000
+FARTHEST_M = 2000  # farther is a slip in the coordinates, not a long driveway
 
 
 def stopping_points(network: Network, kind: int, main_arcs: Flags) -> Ints:

@@ -7,7 +7,7 @@ from snowcore.problem.roads import Roads
 from snowcore.problem.times import TaskTimes
 from snowcore.streets.network import Network
 
-TICK_S = 0.02
+TICK_S = 0.02  # finer rounds less, but leaves room for only shorter routes in an integer
 
 
 def open_roads(network: Network, times: TaskTimes, closed: Flags) -> Roads:

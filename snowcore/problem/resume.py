@@ -37,6 +37,7 @@ def remaining_problem(
     network: Network, times: TaskTimes, previous: Plan, progress: Progress
 ) -> tuple[Problem, Progress]:
     """The work still due, from where the vehicles are, and the progress with its junctions."""
+    progress = _with_added_nodes(network, progress)
     sides, free = (_made(network, progress, side=side) for side in (True, False))
     asked = all_work(network)
     free_left = asked.free * ~free.reshape(-1, 2).any(axis=1)
@@ -108,6 +109,16 @@ def shut_in(problem: Problem, progress: Progress) -> list[str]:
         for vehicle in problem.vehicles
         if vehicle.name in progress.positions and vehicle.start.state < 0
     ]
+
+
+def _with_added_nodes(network: Network, progress: Progress) -> Progress:
+    """A correction made in mid-storm must not undo the work on its street."""
+    progress = progress.model_copy(deep=True)
+    for sweep in progress.done:
+        sweep.nodes = network.with_added_nodes(sweep.nodes)
+    for position in progress.positions.values():
+        position.nodes = network.with_added_nodes(position.nodes)
+    return progress
 
 
 def _still_ahead(network: Network, plan: Plan, progress: Progress) -> dict[str, Counter[int]]:

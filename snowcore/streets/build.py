@@ -12,6 +12,7 @@ from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.streets.bans import banned_runs
 from snowcore.streets.carriageways import doubling_back
+from snowcore.streets.corrections import corrected
 from snowcore.streets.edges import cut_ends
 from snowcore.streets.geometry import distance_m, flatten, heading, spatial_order
 from snowcore.streets.left_out import left_out_ways
@@ -23,10 +24,17 @@ from snowcore.streets.street_map import StreetMap
 from snowcore.streets.turns import Run, TurnGraph, plain_turns, turn_kinds, without_bans
 
 MOST_SEGMENTS = 250_000
+NO_NODE_TAGS = (
+    "This copy of the map was saved by release 1.0, which kept no barriers and no limits at single "
+    "spots. Routes may pass them until a new map is fetched."
+)
 
 
 def build_network(area: Area, streets: StreetMap, snow_cm: float | None = None) -> Network:
     """Apply the area's rules to a map. With no snowfall given, every rule's streets are due."""
+    streets, notes = corrected(streets, area)
+    if streets.lost_node_tags:
+        notes.append(NO_NODE_TAGS)
     pieces = cut_into_pieces(streets, area, snow_cm)
     _require_a_match(area, streets, pieces)
     bans = banned_runs(pieces, streets.restrictions)
@@ -59,6 +67,8 @@ def build_network(area: Area, streets: StreetMap, snow_cm: float | None = None) 
         left_out=left_out_ways(streets, area, pieces, snow_cm),
         boundary=streets.boundary,
         credit=streets.credit,
+        notes=notes,
+        added_nodes=streets.added_nodes,
         node_id=np.array(list(point_of), np.int64),
         lat=lat,
         lon=lon,

@@ -11,7 +11,7 @@ from snowcore.streets.turns import Run
 
 MEDIAN_M = 30  # wider takes in small blocks of one-way streets; narrower misses boulevards
 TAPER_M = 20  # carriageways are drawn converging over about this much before they merge
-REVERSED_FROM_DEGREES = 135
+REVERSED_FROM_DEGREES = 135  # less takes in sharp corners; more misses splayed merges
 
 
 def doubling_back(network: Network) -> frozenset[Run]:

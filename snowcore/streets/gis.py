@@ -13,6 +13,7 @@ from snowcore.streets.geometry import flatten
 from snowcore.streets.gis_columns import as_rules_spell, cells, require_a_match, street_tags
 from snowcore.streets.gis_files import LINES, Layer, Row
 from snowcore.streets.gis_joins import Lines, joined
+from snowcore.streets.gis_points import vertex_tags
 from snowcore.streets.street_map import StreetMap, Way
 
 _GRID_BITS = 25
@@ -48,7 +49,9 @@ def centreline_map(layer: Layer, area: Area) -> StreetMap:
         for number, (index, run) in enumerate(zip(row, lines.runs(), strict=True), start=1)
     ]
     nodes = dict(zip(ids, zip(lat.tolist(), lon.tolist(), strict=True), strict=True))
-    return StreetMap(layer.source, nodes, ways, credit=f"Streets from {Path(layer.source).name}")
+    node_tags = {ids[at]: each for at, each in vertex_tags(layer, tags, lines.xy, origin).items()}
+    credit = f"Streets from {Path(layer.source).name}"
+    return StreetMap(layer.source, nodes, ways, credit=credit, node_tags=node_tags)
 
 
 def node_ids(lat: Floats, lon: Floats, level: Ints | int = 0) -> Ints:

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Sequence
 
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
+from snowcore.schemas.map import Overlay
 from snowcore.schemas.spelling import loose, suggestion
 from snowcore.streets.gis_files import Layer, Row
+from snowcore.streets.gis_limits import limit_tags
 from snowcore.streets.rules import matches
 
 UNCLASSED = "road"  # OpenStreetMap's `highway` for a public road of unknown class
@@ -41,7 +43,7 @@ def find_column(name: str, columns: Sequence[str]) -> str | None:
 
 
 def street_tags(layer: Layer, area: Area) -> list[Row]:
-    """Each row with `highway`, and `name`, `oneway`, `maxspeed` and `lanes` where it has them."""
+    """Each row with `highway`, and with `name`, `oneway`, `maxspeed`, `lanes` and limits."""
     name, oneway, speed, lanes = (
         cells(layer, area, role) for role in ("name", "oneway", "speed", "lanes")
     )
@@ -52,11 +54,19 @@ def street_tags(layer: Layer, area: Area) -> list[Row]:
         "lanes": lanes,
     }
     tagged = []
-    for index, row in enumerate(layer.rows):
+    for index, row in enumerate(with_limits(layer, area)):
         own = {key: value for key, value in row.items() if key not in columns}
         found = {tag: values[index] for tag, values in columns.items() if values[index]}
         tagged.append({"highway": UNCLASSED} | own | found)
     return tagged
+
+
+def with_limits(layer: Layer, area: Area, overlay: Overlay | None = None) -> list[Row]:
+    """The rows of the map or of its overlay, with tags such as `maxheight`."""
+    place = f"{area.source}: {'map.overlay' if overlay else 'map'}"
+    us = area.units == "us" or _is_in_feet(layer)
+    limits = limit_tags(layer, overlay or area.map, place, us=us)
+    return [row | found for row, found in zip(layer.rows, limits, strict=True)]
 
 
 def cells(layer: Layer, area: Area, role: str) -> list[str]:
@@ -138,7 +148,7 @@ def _speed_limits(values: list[str], layer: Layer, area: Area) -> list[str]:
     column = (_column_for(layer, area, "speed") or "").lower()
     # Limits of 25, 35, 45 and 55 are common only where they are in miles; so are maps in feet.
     odd = sum(value in ("25", "35", "45", "55") for value in values) > len(values) / 20
-    in_feet = re.search("foot|feet|ftUS", _projection_name(layer), re.IGNORECASE)
+    in_feet = _is_in_feet(layer)
     in_miles = "mph" in column or (not re.search("km|kph|maxspeed", column) and (odd or in_feet))
     unit = area.map.speed_unit or ("mph" if in_miles else "kmh")
     return [
@@ -147,9 +157,9 @@ def _speed_limits(values: list[str], layer: Layer, area: Area) -> list[str]:
     ]
 
 
-def _projection_name(layer: Layer) -> str:
+def _is_in_feet(layer: Layer) -> bool:
     if not layer.crs:
-        return ""
+        return False
     import pyproj  # slow to import
 
-    return pyproj.CRS(layer.crs).to_wkt()
+    return bool(re.search("foot|feet|ftUS", pyproj.CRS(layer.crs).to_wkt(), re.IGNORECASE))

@@ -22,7 +22,7 @@ from snowcore.schemas.spelling import suggestion
 
 MOST_FEATURES = 1_000_000
 MOST_UNPACKED_BYTES = 2000 * MEGABYTE
-LINES, POLYGONS = 1, 2  # the dimensions of shapes
+POINTS, LINES, POLYGONS = 0, 1, 2  # the dimensions of shapes
 ZIP, GEOPACKAGE, SHAPEFILE = b"PK\x03\x04", b"SQLite format 3", b"\x00\x00\x27\x0a"
 
 _PACKED = (".shp", ".gpkg", ".geojson", ".json")
@@ -43,7 +43,7 @@ class Layer:
     crs: Any
 
     def parts(self, dimension: int) -> tuple[np.ndarray, np.ndarray]:
-        """The single `LINES` or `POLYGONS`, and the index of each one's row."""
+        """The single `POINTS`, `LINES` or `POLYGONS`, and the index of each one's row."""
         parts, row = shapely.get_parts(self.shapes, return_index=True)
         parts, outer = shapely.get_parts(parts, return_index=True)  # collections may nest
         kept = (shapely.get_dimensions(parts) == dimension) & ~shapely.is_empty(parts)

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from snowcore.common.arrays import Floats, Ints
 
-SAME_POINT_M = 0.25
+SAME_POINT_M = 0.25  # above the rounding of coordinates, and below any real gap
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,13 @@ from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.map import Overlay
 from snowcore.streets.geometry import flatten
-from snowcore.streets.gis_columns import as_rules_spell
+from snowcore.streets.gis_columns import as_rules_spell, with_limits
 from snowcore.streets.gis_files import LINES, POLYGONS, Layer, Row, read_layer
 from snowcore.streets.rules import PUBLIC_ROADS
-from snowcore.streets.street_map import StreetMap, Way
+from snowcore.streets.street_map import SPLIT_FROM, StreetMap, Way
 
-SAMPLE_M = 15
-PARALLEL_DEGREES = 35
+SAMPLE_M = 15  # shorter follows bends and short blocks better, and takes longer
+PARALLEL_DEGREES = 35  # more lets a cross street claim a block; less loses roughly drawn lines
 NONE = -1
 # Paths that run beside a road would otherwise take its columns, and so be ploughed as roads.
 _MINOR_ROADS = ("service", "track", "cycleway", "pedestrian", "busway")
@@ -41,7 +41,8 @@ def with_overlay(streets: StreetMap, overlay: Overlay, area: Area) -> StreetMap:
             f"{streets.source}; check its projection"
         )
     columns = [column for column in layer.columns if column not in _MAPS_OWN_TAGS]
-    rows = [{k: v for k, v in row.items() if k not in _MAPS_OWN_TAGS} for row in layer.rows]
+    rows = with_limits(layer, area, overlay)
+    rows = [{k: v for k, v in row.items() if k not in _MAPS_OWN_TAGS} for row in rows]
     rows = [*as_rules_spell(rows, columns, area), {}]
     return _split_ways(streets, blocks, [rows[index] for index in chosen])
 
@@ -128,7 +129,11 @@ def _split_ways(streets: StreetMap, blocks: list[Block], rows: list[Row]) -> Str
     for (way, row), run in groupby(zip(blocks, rows, strict=True), lambda e: (e[0][0], e[1])):
         lines = [nodes for (_, nodes), _ in run]
         nodes = lines[0] + [node for line in lines[1:] for node in line[1:]]
-        parts[way.id].append(Way(next(new_ids) if parts[way.id] else way.id, row | way.tags, nodes))
+        if parts[way.id]:
+            part = Way(next(new_ids), row | way.tags | {SPLIT_FROM: str(way.id)}, nodes)
+        else:
+            part = Way(way.id, row | way.tags, nodes)
+        parts[way.id].append(part)
 
     def tips(ways: list[int]) -> list[int]:
         split = [part.id for way in ways for part in parts.get(way, [])[1:][-1:]]

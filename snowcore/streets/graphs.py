@@ -1,7 +1,9 @@
 """Take an OSMnx or networkx graph as the map."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Mapping
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -9,10 +11,11 @@ import numpy as np
 import shapely
 
 from snowcore.schemas.errors import InputError
+from snowcore.streets.clearance import SHUT, SIZE_TAGS, measure
 from snowcore.streets.gis import node_ids
 from snowcore.streets.gis_columns import UNCLASSED
 from snowcore.streets.gis_files import Layer, Row, as_text, in_degrees
-from snowcore.streets.rules import matters_to_drivers
+from snowcore.streets.rules import ACCESS_KEYS, matters_to_drivers
 from snowcore.streets.street_map import StreetMap, Way
 
 SOURCE = "the graph"
@@ -85,6 +88,14 @@ def _tags(about: Mapping[str, Any]) -> Row:
     for key, value in about.items():
         # OSMnx lists the values of ways that it has merged, in no fixed order.
         texts = map(as_text, value if isinstance(value, list) else [value])
-        if key not in _NOT_TAGS and (text := min(filter(None, texts), default="")):
-            tags[str(key)] = text
+        strictest = min(filter(None, texts), key=partial(_laxity, key), default="")
+        if key not in _NOT_TAGS and strictest:
+            tags[str(key)] = strictest
     return tags
+
+
+def _laxity(key: str, text: str) -> tuple[float, bool, str]:
+    """A merged way is as low, and as shut, as the worst of its parts."""
+    size = next((size for size, keys in SIZE_TAGS.items() if key in keys), None)
+    shuts = key in ("hgv", *ACCESS_KEYS) and text in SHUT
+    return (measure(text, size) or math.inf) if size else 0, not shuts, text

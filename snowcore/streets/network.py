@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 from shapely import Geometry
@@ -35,6 +35,8 @@ class Network:
     left_out: list[LeftOut]
     boundary: Geometry | None
     credit: str
+    notes: list[str]  # on the map, and on the area's corrections to it
+    added_nodes: set[int]  # as in `StreetMap`
 
     # By point
     node_id: Ints
@@ -123,6 +125,7 @@ class Network:
     def arcs_along(self, nodes: Sequence[int]) -> list[int]:
         """The arcs that a run of node ids touches, in order. Pieces not on the map are skipped."""
         arcs: list[int] = []
+        nodes = self.with_added_nodes(nodes)
         for pair in pairwise(nodes):
             arc = self.arc_of.get(pair)
             if arc is None:
@@ -130,6 +133,25 @@ class Network:
             if not arcs or arc != arcs[-1] or pair[0] == self.node_id[self.tail[arc]]:
                 arcs.append(arc)
         return arcs
+
+    def with_added_nodes(self, nodes: Sequence[int]) -> list[int]:
+        """A run of node ids from before a correction put a node into it, as it now goes."""
+        if not self.added_nodes:
+            return list(nodes)
+        between = self._added_between
+        later = (node for pair in pairwise(nodes) for node in (*between.get(pair, ()), pair[1]))
+        return [*nodes[:1], *later]
+
+    @cached_property
+    def _added_between(self) -> dict[tuple[int, int], list[int]]:
+        lines = [way.nodes for way in self.ways if not self.added_nodes.isdisjoint(way.nodes)]
+        between = {}
+        for line in lines + [line[::-1] for line in lines]:
+            own = (at for at, node in enumerate(line) if node not in self.added_nodes)
+            for first, last in pairwise(own):
+                for a, b in combinations(range(first, last + 1), 2):
+                    between[line[a], line[b]] = line[a + 1 : b]
+        return between
 
     def by_rule(self, key: str, default: object) -> np.ndarray:
         """A key of the street rules, by segment, with `default` where no rule matches."""

@@ -69,7 +69,8 @@ def _read(file: Any, source: str) -> StreetMap:
             if matters_to_drivers(tags := dict(item.tags)):
                 node_tags[item.id] = tags
         elif isinstance(item, osmium.osm.Way) and "highway" in item.tags:
-            ways.append(Way(item.id, _tidy(dict(item.tags)), [node.ref for node in item.nodes]))
+            tags = _with_one_line_names(dict(item.tags))
+            ways.append(Way(item.id, tags, [node.ref for node in item.nodes]))
             if ways[-1].nodes and item.nodes[0].location.valid():  # as Overpass's `out geom` has it
                 nodes.update({n.ref: (n.lat, n.lon) for n in item.nodes if n.location.valid()})
             if len(ways) > MOST_WAYS:
@@ -106,7 +107,9 @@ def overpass_map(reply: Mapping[str, Any], source: str) -> StreetMap:
     for number, item in enumerate(reply["elements"], start=1):
         try:
             given, kind = item.get("tags") or {}, item["type"].strip().lower()
-            tags = _tidy({key: str(value) for key, value in given.items() if value is not None})
+            tags = _with_one_line_names(
+                {key: str(value) for key, value in given.items() if value is not None}
+            )
             if kind == "node":
                 nodes[_id(item["id"])] = _place(item)
                 if matters_to_drivers(tags):
@@ -130,7 +133,7 @@ def overpass_map(reply: Mapping[str, Any], source: str) -> StreetMap:
     return _with_streets(streets)
 
 
-def _tidy(tags: dict[str, str]) -> dict[str, str]:
+def _with_one_line_names(tags: dict[str, str]) -> dict[str, str]:
     return tags | {key: one_line(tags[key]) for key in ("name", "ref") if key in tags}
 
 

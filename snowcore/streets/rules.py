@@ -21,6 +21,7 @@ PUBLIC_ROADS = frozenset(
     ]
 )
 ACCESS_KEYS = (*MOTOR_KEYS, "access")
+NOT_PLOUGHED_KEYS = ("winter_service", "snowplowing")
 TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")
 NODE_KEYS = (*OBSTACLE_KEYS, "noexit")
 KM_PER_MILE = 1.609344
@@ -96,7 +97,7 @@ def why_left_out(tags: Tags, rule: StreetRule | None) -> str | None:
         return "one-way in a direction that changes"
     if not any(open_directions(tags)):
         return "closed in both directions"
-    for key in ("winter_service", "snowplowing"):
+    for key in NOT_PLOUGHED_KEYS:
         if tags.get(key) == "no" and key not in asked_for:
             return "marked as not ploughed"
     if tags.get("highway") not in PUBLIC_ROADS and tags.get("highway") != "service":

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from shapely import Geometry
 
+SPLIT_FROM = "split_from_way"  # a tag on the later parts of a way: the id that it had
+
 
 @dataclass(frozen=True, slots=True)
 class Way:
@@ -32,6 +34,8 @@ class StreetMap:
     Streets outside `boundary`, a shape in longitude and latitude, are only driven.
     `node_tags` has the nodes that matter to a driver: barriers, limits and places to turn round.
     `extent` is the box that the map was cut to, if it says so: west, south, east and north.
+    `lost_node_tags` marks a copy that release 1.0 saved, which kept none.
+    `added_nodes` are those that the area's corrections have put between the map's own.
     """
 
     source: str
@@ -42,3 +46,5 @@ class StreetMap:
     credit: str = "© OpenStreetMap contributors"
     node_tags: dict[int, dict[str, str]] = field(default_factory=dict)
     extent: tuple[float, float, float, float] | None = None
+    lost_node_tags: bool = False
+    added_nodes: set[int] = field(default_factory=set)

@@ -20,13 +20,13 @@ from snowcore.verify.sweeps import sweeps_left
 from snowcore.verify.timing import Clock
 
 # More of either finds more faults, and each costs a few shortest-path searches.
-MOST_STRETCHES = 8
+MOST_STRETCHES = 8  # the longest
 MOST_STREETS = 2  # for each stretch, the nearest
 PLAINLY = 0.9  # a detour fits in this share of the room, so that a search's near miss is no fault
 
 
 @dataclass(frozen=True)
-class Stretch:
+class LesserWork:
     """The moves from `first` up to `last`, of which no sweep is of priority `level` or above."""
 
     route: int
@@ -102,7 +102,7 @@ def _streets_at(replay: Replay, spare: Flags) -> Ints:
     return np.bincount(replay.survey.head[either_way], minlength=len(replay.network.degree))
 
 
-def _stretches(replay: Replay, clock: Clock, level: int, spare: Flags) -> Iterator[Stretch]:
+def _stretches(replay: Replay, clock: Clock, level: int, spare: Flags) -> Iterator[LesserWork]:
     survey = replay.survey
     begins_arc = replay.link == survey.last_link[replay.arc ^ 1] ^ 1
     ends_arc = replay.link == survey.last_link[replay.arc]
@@ -120,13 +120,13 @@ def _stretches(replay: Replay, clock: Clock, level: int, spare: Flags) -> Iterat
                 continue
             if not (strict and lesser[start:first].any()):
                 ploughed_s = clock.street_s[first:last] @ lesser[first:last]
-                yield Stretch(route, level, first, last, float(ploughed_s))
+                yield LesserWork(route, level, first, last, float(ploughed_s))
 
 
 def _street_instead(
     replay: Replay,
     clock: Clock,
-    stretch: Stretch,
+    stretch: LesserWork,
     spare: Flags,
     streets: Ints,
     left: dict[int, list[tuple[int, ...]]],
@@ -164,7 +164,7 @@ class Room:
     salt_kg: float
 
 
-def _room(replay: Replay, clock: Clock, stretch: Stretch, spare: Flags) -> Room:
+def _room(replay: Replay, clock: Clock, stretch: LesserWork, spare: Flags) -> Room:
     route, first, last = stretch.route, stretch.first, stretch.last
     vehicle = replay.network.area.vehicles[replay.kinds[route]]
     used = replay.position(route) or Position(nodes=[0, 0])
@@ -191,11 +191,11 @@ def _room(replay: Replay, clock: Clock, stretch: Stretch, spare: Flags) -> Room:
     )
 
 
-def _begins_s(clock: Clock, stretch: Stretch) -> float:
+def _begins_s(clock: Clock, stretch: LesserWork) -> float:
     return float(clock.leaves_s[stretch.first] - clock.turn_s[stretch.first])
 
 
-def _may_take(replay: Replay, clock: Clock, stretch: Stretch, spare: Flags) -> Flags:
+def _may_take(replay: Replay, clock: Clock, stretch: LesserWork, spare: Flags) -> Flags:
     """By segment: whether the vehicle could clear it then, with no help from another."""
     survey, network, kind = replay.survey, replay.network, replay.kinds[stretch.route]
     name = replay.plan.routes[stretch.route].vehicle

@@ -152,3 +152,34 @@ def test_any_points_give_connected_tracks_and_a_full_count(network, town, seed):
         assert network.legal[track.arcs].all()
         assert all(pair in network.arc_of for pair in pairwise(track.nodes))
         assert (np.diff(track.along_m) >= 0).all()
+
+
+def with_a_bollard():
+    """From node 1 to 5: straight past a bollard at node 3, or 60 m farther by node 6."""
+    nodes = {1: (-600, 0), 2: (0, 0), 3: (150, 0), 4: (300, 0), 5: (900, 0), 6: (150, 100)}
+    return Town(nodes, [way(1, 2, 3, 4, 5), way(2, 6, 4)], node_tags={3: {"barrier": "bollard"}})
+
+
+@seeds
+@pytest.mark.parametrize("every_s", [1, 5, 20])
+def test_a_vehicle_seen_passing_a_barrier_is_matched_there(every_s, seed):
+    town, path = with_a_bollard(), [1, 2, 3, 4, 5]
+    fixes = drive(town, path, every_s=every_s, noise_m=5, seed=seed)
+    [track] = match_log(town.network(), log_of(fixes)).tracks
+    assert track.nodes[:4] == path[:4]  # noise may leave the last fix short of the road's end
+    assert track.length_m == pytest.approx(1500, abs=25)
+
+
+def test_a_barrier_with_no_way_round_does_not_break_a_sparse_drive():
+    town, path = with_a_bollard(), [1, 2, 3, 4, 5]
+    town.ways.pop()
+    assert matched(town, drive(town, path, every_s=60)) == [path]
+
+
+@pytest.mark.parametrize(("logged", "between"), [("truck-1", 6), ("tractor-1", 3), ("unit 7", 3)])
+def test_between_sparse_fixes_a_vehicle_goes_round_what_stops_its_type(logged, between):
+    town = with_a_bollard()
+    fleet = [{"name": "truck"}, {"name": "tractor", "passes": ["bollard"]}]
+    fixes = drive(town, [1, 2, 6, 4, 5], kmh=30, every_s=60, vehicle=logged)
+    [track] = match_log(town.network(vehicles=fleet), log_of(fixes)).tracks
+    assert track.nodes == [1, 2, between, 4, 5]

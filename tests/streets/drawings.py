@@ -22,6 +22,10 @@ def line(*points, **columns):
     return shapely.LineString(_degrees(points)), columns
 
 
+def point(place, **columns):
+    return shapely.Point(_degrees([place])[0]), columns
+
+
 def box(west, south, east, north, **columns):
     corners = [(west, south), (east, south), (east, north), (west, north)]
     return shapely.Polygon(_degrees(corners)), columns
@@ -92,6 +96,7 @@ def overpass_reply(town):
     streets = town.street_map()
     elements = [
         {"type": "node", "id": node, "lat": lat, "lon": lon}
+        | ({"tags": town.node_tags[node]} if node in town.node_tags else {})
         for node, (lat, lon) in streets.nodes.items()
     ]
     elements += [

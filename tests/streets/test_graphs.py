@@ -48,3 +48,13 @@ def test_a_graph_needs_edges_and_positions():
         graph_map(nx.Graph())
     with pytest.raises(InputError, match="node 0 has no position"):
         graph_map(nx.path_graph(2))
+
+
+def test_a_graph_brings_barriers_and_the_lowest_limit_of_a_merged_way():
+    graph = nx.Graph([(1, 2, {"maxheight": ["10'", "2.9", "default"]}), (2, 3)])
+    for node in graph:
+        graph.nodes[node]["pos"] = lat_lon(100 * node, 0)[::-1]
+    graph.nodes[2]["barrier"] = "bollard"
+    network = network_of(graph)
+    assert network.ways[0].tags["maxheight"] == "2.9"
+    assert network.node_id[network.stops(network.area.vehicles[0])].tolist() == [2]

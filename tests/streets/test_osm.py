@@ -15,6 +15,8 @@ from tests.towns import ban, crossroads
 TOWN = crossroads()
 TOWN.ways[0][1]["name"] = "Holm & Søn <Øst>"
 TOWN.bans += [ban("no_left_turn", 4, 3, node=1), ban("only_straight_on", 1, 3, ways=[2])]
+TOWN.node_tags |= {2: {"barrier": "gate", "locked": "yes"}, 3: {"maxheight": "3"}}
+TOWN.node_tags[4] = {"highway": "turning_circle"}
 XML = TOWN.osm()
 JSON = json.dumps(overpass_reply(TOWN), ensure_ascii=False)
 
@@ -26,7 +28,7 @@ def read(path, data=None):
 
 
 def contents(streets):
-    return streets.nodes, streets.ways, streets.restrictions
+    return streets.nodes, streets.ways, streets.restrictions, streets.node_tags
 
 
 def pbf(folder):

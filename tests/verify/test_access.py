@@ -173,3 +173,23 @@ def test_the_planner_and_the_verifier_read_odd_tags_alike():
         stopped = signs.barrier_against(tags, truck) or signs.limit_against(tags, truck)
         assert bool(stopped) == bool(clearance.node_obstacle(tags, truck)), tags
         assert signs.directions(tags) == open_directions(tags), tags
+
+
+@pytest.mark.parametrize(
+    ("town", "lifted", "imposed", "fault"),
+    [
+        (block({"barrier": "bollard"}), {"barrier": "none"}, {"barrier": "gate"}, "obstacle"),
+        (block(maxheight="3"), {"height_m": 4}, {"height_m": 3}, "too_large"),
+        (block(oneway="-1"), {"oneway": "no"}, {"oneway": "against"}, "one_way"),
+    ],
+)
+def test_a_correction_goes_before_the_map(town, lifted, imposed, fault):
+    where = {"node": 2} if town.node_tags else {"way": 2}
+
+    def found(town, *changes):
+        keys = {"streets": UNSWEPT, "vehicles": trucks(**LORRY)}
+        corrections = [where | change for change in changes]
+        return kinds(town, plan_of(town, ROUND_THE_BLOCK), corrections=corrections, **keys)
+
+    assert fault in found(town) & found(block(), imposed)
+    assert found(town, lifted) == found(block()) == set()

@@ -7,9 +7,11 @@ import pytest
 import shapely
 
 from snowcore.flows.maps import fresh_map
-from snowcore.flows.maps.snapshots import Snapshot, as_text
+from snowcore.flows.maps.snapshots import Snapshot, Snapshots, as_text
 from snowcore.schemas.errors import InputError
+from snowcore.streets.build import NO_NODE_TAGS, build_network
 from tests.servers import LocalServer
+from tests.streets.drawings import overpass_reply
 from tests.towns import Town, ban, crossroads, lat_lon, way
 
 
@@ -124,6 +126,35 @@ def test_changes_count_from_the_map_of_the_current_plan(osm, home, area):
     assert changes == ["East Street: oneway is now yes (was not set)"]
     kept = fresh_map(home, area, fetch=False, planned_on=planned_on).streets
     assert kept.ways == crossroads().street_map().ways
+
+
+def with_a_bollard():
+    town = crossroads()
+    town.node_tags[2] = {"barrier": "bollard"}
+    return town
+
+
+def test_barriers_are_fetched_listed_and_kept_for_an_outage(osm, home, area):
+    """`out body` is what makes Overpass send the nodes' tags."""
+    osm.answer("/overpass", *map(overpass_reply, (crossroads(), with_a_bollard())), 504)
+    fresh_map(home, area)
+    assert fresh_map(home, area).changes == ["Now in the way: a bollard on East Street"]
+    query = parse_qs(osm.seen[0].body.decode())["data"][0]
+    assert re.search(r"node\(w\.streets\).*out body;$", query)
+    network = build_network(area, fresh_map(home, area).streets)
+    assert (network.node_tags, network.notes) == (with_a_bollard().node_tags, [])
+
+
+def test_a_copy_from_release_1_0_serves_with_a_warning_until_a_fetch_works(osm, home, area):
+    """The warning outlasts saving it again, as each plan does with its map."""
+    elements = overpass_reply(crossroads())["elements"]
+    saved = {"credit": "OSM", "boundary": square(200).wkt, "elements": elements}
+    Snapshots(home.maps, area).add(json.dumps(saved).encode())
+    osm.answer("/overpass", overpass_reply(with_a_bollard()))
+    old = fresh_map(home, area, fetch=False).streets
+    again = Snapshot(datetime.now(UTC), as_text(old)).streets()
+    assert (again.ways, build_network(area, again).notes) == (old.ways, [NO_NODE_TAGS])
+    assert fresh_map(home, area).changes == ["Barriers and limits that the older copy lacked: 1"]
 
 
 def test_a_place_is_geocoded_once(osm, home):
