@@ -2,6 +2,10 @@
 
 from snowcore.area.file import load_area as load_area
 from snowcore.area.load import load_network as load_network
+from snowcore.gps import learn_times as learn_times
+from snowcore.gps import match_log as match_log
+from snowcore.gps import observe as observe
+from snowcore.gps import read_log as read_log
 from snowcore.planner import exact_plan as exact_plan
 from snowcore.planner import make_plan as make_plan
 from snowcore.planner import replan as replan
@@ -13,12 +17,17 @@ from snowcore.problem.instances import read_instance as read_instance
 from snowcore.problem.times import TaskTimes as TaskTimes
 from snowcore.report import summary_lines as summary_lines
 from snowcore.report import write_outputs as write_outputs
+from snowcore.report.graphs import street_graph as street_graph
+from snowcore.report.graphs import task_graph as task_graph
+from snowcore.report.graphs import write_graphs as write_graphs
 from snowcore.schemas.area import Area as Area
 from snowcore.schemas.errors import InputError as InputError
 from snowcore.schemas.plan import Plan as Plan
 from snowcore.schemas.progress import Progress as Progress
 from snowcore.search.options import Search as Search
+from snowcore.streets.build import build_network as build_network
 from snowcore.streets.network import Network as Network
+from snowcore.streets.sources import read_map as read_map
 from snowcore.studies.sizing import size_fleet as size_fleet
 from snowcore.timetable.clock import progress_by_clock as progress_by_clock
 from snowcore.verify import Fault as Fault

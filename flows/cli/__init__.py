@@ -24,6 +24,7 @@ COMMANDS = [
     "match",
     "query",
     "export",
+    "graph",
     "solve",
 ]
 

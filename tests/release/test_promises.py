@@ -1,4 +1,5 @@
 import re
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,20 @@ def test_all_that_a_release_promised_still_holds(release):
     now = promises()
     now |= {line.removesuffix("optional") + "required" for line in now if line.endswith("optional")}
     assert set(release.read_text("utf-8").splitlines()) - now == set()
+
+
+IMPORTS_SHOWN_BY_1_0 = {
+    "snowcore.area_file": ["load_area"],
+    "snowcore.gps": ["learn_times", "match_log", "observe", "read_log"],
+    "snowcore.streets.build": ["build_network"],
+    "snowcore.streets.sources": ["read_map"],
+}
+
+
+@pytest.mark.parametrize(("module", "names"), IMPORTS_SHOWN_BY_1_0.items())
+def test_the_imports_that_a_manual_showed_give_the_public_names(module, names):
+    for name in names:
+        assert getattr(import_module(module), name) is getattr(snowcore, name)
 
 
 def test_every_public_name_is_documented():
