@@ -8,9 +8,11 @@ import asyncio
 import gc
 import os
 import socket
+import sqlite3
 import sys
 import threading
 import time
+from contextlib import closing
 from pathlib import Path
 
 from filelock import FileLock
@@ -46,7 +48,7 @@ async def _serve(listener: socket.socket, schedules: bool) -> None:
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
     folder = Path(os.environ["PREFECT_HOME"])
     with FileLock(folder / "start.lock"):
-        unfinished = _discard_half_made_database(folder)
+        unfinished = _discard_unusable_database(folder)
         serving = asyncio.create_task(server.serve([listener]))
         while not server.started:
             if (await asyncio.wait([serving], timeout=0.02))[0]:
@@ -70,15 +72,39 @@ async def _gone_quiet() -> None:
             return
 
 
-def _discard_half_made_database(folder: Path) -> Path:
-    """Prefect cannot resume a first start that was killed. Returns the mark of one under way."""
+def _discard_unusable_database(folder: Path) -> Path:
+    """Prefect can neither resume a first start that was killed, nor open a later release's records.
+
+    Returns the mark of a first start under way.
+    """
     mark = folder / "unfinished"
+    if not mark.exists() and _is_from_later_prefect(folder / "prefect.db"):
+        print("The database is from a later Prefect, and is made anew.", file=sys.stderr)
+        mark.touch()
     if mark.exists():
         for path in folder.glob("prefect.db*"):
             path.unlink()
     if not (folder / "prefect.db").exists():
         mark.touch()
     return mark
+
+
+def _is_from_later_prefect(database: Path) -> bool:
+    """Whether its schema is one that the installed Prefect has no migration for."""
+    from prefect.server.database.orm_models import AioSqliteORMConfiguration
+
+    try:
+        with closing(
+            sqlite3.connect(f"{database.absolute().as_uri()}?mode=rw", uri=True)
+        ) as connection:
+            revisions = connection.execute("SELECT version_num FROM alembic_version").fetchall()
+    except sqlite3.Error:
+        return False
+    scripts = [path.read_bytes() for path in AioSqliteORMConfiguration().versions_dir.glob("*.py")]
+    # Finding none means that Prefect has moved them, which says nothing of the database.
+    return bool(scripts) and not all(
+        any(revision.encode() in script for script in scripts) for (revision,) in revisions
+    )
 
 
 if __name__ == "__main__":

@@ -1,13 +1,16 @@
 import os
 import signal
 import socket
+import sqlite3
 import subprocess
+from contextlib import closing
 
 import httpx
 import psutil
 import pytest
 
 from snowcore.flows.pipeline import prefect_server
+from snowcore.flows.pipeline.embedded import _discard_unusable_database
 from snowcore.storage.events import get_event
 from tests.flows.cli.commands import PROGRAM, rows, snowcore
 from tests.servers import wait_for
@@ -50,6 +53,19 @@ def test_a_killed_run_leaves_no_server_and_no_plan_and_is_finished_later(
     snowcore(*arguments, "--iterations", 0)
     event = get_event(home.database, "storm")
     assert (event.status, event.attempts) == ("done", 2)
+
+
+def test_a_later_prefects_database_is_made_anew_and_its_own_is_kept(home, monkeypatch):
+    database = home.prefect / "prefect.db"
+    home.prefect.mkdir(parents=True)
+    with closing(sqlite3.connect(database)) as later:
+        later.execute("CREATE TABLE alembic_version AS SELECT 'f0e1d2c3b4a5' AS version_num")
+    monkeypatch.delenv("PREFECT_API_URL", raising=False)
+    with prefect_server(home):
+        pass
+    assert "made anew" in (home.prefect / "server.log").read_text()
+    _discard_unusable_database(home.prefect)  # as the next start does
+    assert database.exists()
 
 
 def has_ended(process):
