@@ -97,6 +97,22 @@ def open_meteo_reply(start, snow_cm):
     }
 
 
+def nominatim_match(name, shape, kind="boundary=administrative", osm_id=1, importance=0.5):
+    """One entry of Nominatim's reply, for a shapely geometry."""
+    west, south, east, north = map(str, shape.bounds)
+    return {
+        "osm_type": "relation" if shape.area else "node",
+        "osm_id": osm_id,
+        "display_name": name,
+        **dict(zip(("class", "type"), kind.split("="), strict=True)),
+        "importance": importance,
+        "lat": str(shape.centroid.y),
+        "lon": str(shape.centroid.x),
+        "boundingbox": [south, north, west, east],
+        "geojson": shape.__geo_interface__,
+    }
+
+
 def wait_for(condition, timeout_s=240):
     """The first true value of `condition()`."""
     deadline = time.monotonic() + timeout_s

@@ -32,8 +32,9 @@ def init(
         str,
         typer.Argument(
             metavar="TOWN",
-            help='A place such as "Herrenberg, Germany", a map file or its address, or a GIS '
-            "file of the boundary. Given an area file, it only checks it and measures its rules.",
+            help='A place such as "Herrenberg, Germany" or its id, a map file or its address, '
+            "or a GIS file of the boundary. Given an area file, it only checks it and measures "
+            "its rules.",
         ),
     ],
     out: Annotated[
@@ -155,14 +156,15 @@ def _target(out: Path | None, name: str, town: str, force: bool) -> Path:
 
 def _streets(area: "Area", home: Path | None) -> "StreetMap":
     from snowcore.flows.home import Home
-    from snowcore.flows.maps import fresh_map
+    from snowcore.flows.maps import fresh_map, known_place
     from snowcore.streets.sources import read_map
 
     if area.map.file:
         return read_map(area)
     typer.echo(f"Fetching the streets of {area.name}", err=True)
     fresh = fresh_map(Home.find(home), area)
-    for note in fresh.notes:
+    place = known_place(Home.find(home).maps, area)
+    for note in dict.fromkeys([*(place.lines() if place else []), *fresh.notes]):
         typer.echo(note, err=True)
     return fresh.streets
 

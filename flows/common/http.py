@@ -24,10 +24,13 @@ logging.getLogger("httpx").setLevel(logging.WARNING)
 class OutsideError(RuntimeError):
     """An outside service failed. The message may name its host, but never a whole address."""
 
-    def __init__(self, message: str, *, transient: bool = False, wait_s: float = 0) -> None:
+    def __init__(
+        self, message: str, *, transient: bool = False, wait_s: float = 0, status: int | None = None
+    ) -> None:
         super().__init__(message)
         self.transient = transient  # another attempt may succeed
         self.wait_s = wait_s
+        self.status = status
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,8 @@ def refusal(host: str, status: int, retry_after: str = "") -> OutsideError:
     """The error for an HTTP status that is not a success."""
     wait_s = float(retry_after) if retry_after.isdecimal() else 0
     transient = status in (408, 429) or status >= 500
-    return OutsideError(f"{host} answered with HTTP {status}", transient=transient, wait_s=wait_s)
+    message = f"{host} answered with HTTP {status}"
+    return OutsideError(message, transient=transient, wait_s=wait_s, status=status)
 
 
 def host_of(url: str) -> str:

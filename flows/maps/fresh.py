@@ -41,7 +41,7 @@ def fresh_map(
     if before and not fetch and not area.map.file:
         return FreshMap(before.streets())
     try:
-        streets = read_map(area) if area.map.file else _good_map(home.maps, area, last)
+        streets, notes = (read_map(area), []) if area.map.file else _good_map(home.maps, area, last)
     except OutsideError as error:
         if last is None:
             raise InputError(
@@ -50,7 +50,7 @@ def fresh_map(
         streets, text = last.streets(), last.text
         notes = [f"Planned on the last good map, {streets.source}. No new map was used: {error}."]
     else:
-        text, notes = as_text(streets), []
+        text = as_text(streets)
     if last is None or last.text != text:
         snapshots.add(text)
     if before is None or before.text == text:
@@ -64,10 +64,10 @@ def known_map(home: Home, area: Area) -> StreetMap:
     return read_map(area) if area.map.file else fresh_map(home, area, fetch=False).streets
 
 
-def _good_map(maps: Path, area: Area, last: Snapshot | None) -> StreetMap:
-    """A newly fetched map, unless it has lost too much of the last one's length."""
+def _good_map(maps: Path, area: Area, last: Snapshot | None) -> tuple[StreetMap, list[str]]:
+    """A newly fetched map and notes on it, unless it has lost too much of the last one's length."""
     settings = load_settings()
-    streets = _fetch(maps, area, settings)
+    streets, notes = _fetch(maps, area, settings)
     if last:
         old_m, new_m = (Outline(each, area).total_m for each in (last.streets(), streets))
         if new_m < (1 - settings.map_loss_share) * old_m:
@@ -75,15 +75,16 @@ def _good_map(maps: Path, area: Area, last: Snapshot | None) -> StreetMap:
                 f"it has lost {1 - new_m / old_m:.0%} of its streets' length "
                 "(if that is right, raise SNOWCORE_MAP_LOSS_SHARE for one run)"
             )
-    return streets
+    return streets, notes
 
 
-def _fetch(maps: Path, area: Area, settings: Settings) -> StreetMap:
+def _fetch(maps: Path, area: Area, settings: Settings) -> tuple[StreetMap, list[str]]:
     source = area.map
     if source.url:
-        return download_streets(area, settings)
+        return download_streets(area, settings), []
+    notes: list[str] = []
     if source.boundary:
         boundary = read_polygon(existing(source.boundary, area, "map.boundary"))
     else:
-        boundary = place_boundary(maps, area, settings)
-    return with_layers(area, fetch_streets(boundary, source.margin_m, settings))
+        boundary, notes = place_boundary(maps, area, settings)
+    return with_layers(area, fetch_streets(maps, boundary, source.margin_m, settings)), notes

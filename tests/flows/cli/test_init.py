@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from snowcore.area.file import area_schema, load_area
 from snowcore.flows.cli import app
-from tests.servers import LocalServer
+from tests.servers import LocalServer, nominatim_match
 from tests.streets.drawings import box, gdal_file, geojson, line, overpass_reply, zipped
 from tests.towns import crossroads
 
@@ -68,9 +68,11 @@ def test_a_map_of_leeds_keeps_left_and_an_area_that_does_not_is_told(osm):
 
 
 def test_a_place_is_looked_up_and_only_its_own_streets_count(osm):
-    place = {"geojson": LIMIT[0].__geo_interface__, "boundingbox": ["59", "61", "14", "16"]}
-    osm.answer("/search", [place | {"importance": 1, "lat": "60", "lon": "15", "osm_id": 1}])
-    assert ["local", "1", "2.0", "4.0"] in rows(init("Västra Ås, Sweden"))
+    osm.answer("/search", [nominatim_match("Västra Ås, Dalarna, Sweden", LIMIT[0])])
+    result = init("Västra Ås, Sweden")
+    assert ["local", "1", "2.0", "4.0"] in rows(result)
+    for shown in (result.stderr, init("västra-ås.toml").stderr):
+        assert shown.count("Dalarna, Sweden (boundary=administrative, 0.04 km², R1)") == 1
     area = load_area("västra-ås.toml")
     assert (area.name, area.map.place) == ("Västra Ås", "Västra Ås, Sweden")
     assert osm.at("/search")[0].query["q"] == "Västra Ås, Sweden"

@@ -10,41 +10,16 @@ from snowcore.flows.maps import fresh_map
 from snowcore.flows.maps.snapshots import Snapshot, Snapshots, as_text
 from snowcore.schemas.errors import InputError
 from snowcore.streets.build import NO_NODE_TAGS, build_network
-from tests.servers import LocalServer
+from tests.flows.maps.replies import reply, square
 from tests.streets.drawings import overpass_reply
 from tests.towns import Town, ban, crossroads, lat_lon, way
-
-
-def square(half_m):
-    (south, west), (north, east) = lat_lon(-half_m, -half_m), lat_lon(half_m, half_m)
-    return shapely.box(west, south, east, north)
-
-
-def reply(town, **keys):
-    return {"version": 0.6, "elements": json.loads(as_text(town.street_map()))["elements"], **keys}
-
-
-@pytest.fixture
-def osm(monkeypatch):
-    with LocalServer() as server:
-        monkeypatch.setenv("SNOWCORE_OVERPASS_URL", f"{server.url}/overpass")
-        monkeypatch.setenv("SNOWCORE_NOMINATIM_URL", server.url)
-        monkeypatch.setenv("SNOWCORE_RETRY_S", "0")
-        yield server
-
-
-@pytest.fixture
-def area(tmp_path):
-    boundary = tmp_path / "boundary.geojson"
-    boundary.write_text(shapely.to_geojson(square(200)))
-    return crossroads().area(map={"boundary": boundary, "margin_m": 300})
 
 
 def test_a_boundary_fetches_streets_and_bans_with_a_margin(osm, home, area):
     """The query reaches 300 m past the boundary, and the map keeps the boundary itself."""
     town = crossroads()
     town.bans.append(ban("no_left_turn", 1, 4, node=1))
-    osm.answer("/overpass", 429, 504, reply(town))
+    osm.answer("/overpass", 503, 504, reply(town))
     fresh = fresh_map(home, area)
     assert fresh.streets.restrictions == town.bans
     assert fresh.streets.boundary.symmetric_difference(square(200)).area < 1e-12
@@ -155,20 +130,6 @@ def test_a_copy_from_release_1_0_serves_with_a_warning_until_a_fetch_works(osm, 
     again = Snapshot(datetime.now(UTC), as_text(old)).streets()
     assert (again.ways, build_network(area, again).notes) == (old.ways, [NO_NODE_TAGS])
     assert fresh_map(home, area).changes == ["Barriers and limits that the older copy lacked: 1"]
-
-
-def test_a_place_is_geocoded_once(osm, home):
-    """A busy Nominatim is retried without OSMnx's long pause, and its answer is kept."""
-    shape = json.loads(shapely.to_geojson(square(200)))
-    found = {"importance": 1, "geojson": shape, "boundingbox": ["59", "61", "14", "16"]}
-    osm.answer("/search", 429, [{**found, "lat": "60", "lon": "15"}], [])
-    osm.answer("/overpass", reply(crossroads()))
-    area = crossroads().area(map={"place": "Testville, Sweden"})
-    assert fresh_map(home, area).streets.boundary.equals(square(200))
-    assert fresh_map(home, area).notes == []
-    assert [request.query["q"] for request in osm.at("/search")] == ["Testville, Sweden"] * 2
-    with pytest.raises(InputError, match=r"map\.place: .* no boundary for 'Nowhere'"):
-        fresh_map(home, crossroads().area(map={"place": "Nowhere"}))
 
 
 def test_an_extract_is_downloaded_and_a_cut_one_is_not_used(osm, home):
