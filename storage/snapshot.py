@@ -65,7 +65,7 @@ def _update(database: Database, draft: Path, patience_s: float) -> None:
     quoted = str(draft).replace("'", "''")
     with database.connect(patience_s) as connection:
         changed_ns = database.path.stat().st_mtime_ns
-        # The older format lets analysts open it with any DuckDB from 1.0 on.
+        # The older format lets analysts open it with any DuckDB from 1.1 on; 1.0 fails on `plans`.
         connection.execute(f"ATTACH '{quoted}' AS copy (STORAGE_VERSION 'v1.0.0')")
         changes = {view: _changes(connection, view) for view in _views(connection)}
         for view, changed in changes.items():
