@@ -1,6 +1,6 @@
 """Requests for a plan, operators' orders, and the record of a stored plan."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Annotated, Literal
 from uuid import uuid4
 
@@ -78,3 +78,8 @@ class PlanRecord(BaseModel):
     snow_cm: float | None
     vehicles: int
     makespan_s: float
+
+    @property
+    def ends_at(self) -> datetime:
+        """When the last vehicle should be back."""
+        return self.starts_at + timedelta(seconds=self.makespan_s)

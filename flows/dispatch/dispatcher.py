@@ -33,6 +33,7 @@ class Dispatcher:
         self.batches = QueryBatches(home.database)
         self.is_planning = False  # Prefect is up, and the workers run
         self.trouble: str | None = None  # why nothing can be planned just now
+        self.warnings: list[str] = []  # about how the service is set up
         self.work_waits = threading.Event()
 
     def find(self, name: str) -> ServedArea:

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from snowcore.flows.common.settings import load_settings
 from snowcore.flows.dispatch.areas import ServedArea
 from snowcore.flows.dispatch.dispatcher import Dispatcher
-from snowcore.flows.forecast.watch import last_outlook
+from snowcore.flows.forecast.fetch import contact_warning
+from snowcore.flows.forecast.watch import Outlook, last_outlook
+from snowcore.flows.maps import known_place
 from snowcore.flows.orders import with_orders
 from snowcore.schemas.area import Area
 from snowcore.schemas.event import PlanRecord, StoredEvent
@@ -40,6 +43,8 @@ def area_status(dispatcher: Dispatcher, served: ServedArea) -> Status:
     facts = [_plan_line(plan, area) if plan else "No plan yet.", *_queue_lines(events)]
     lists = {"Out of service": area.down, "Closed": area.closed, "Cleared first": area.first}
     facts += [f"{title}: {', '.join(names)}." for title, names in lists.items() if names]
+    if place := known_place(dispatcher.home.maps, area):
+        facts.append(place.lines()[0])
     warnings = _failure_lines(events, plan, area)
     if dispatcher.trouble:
         warnings.append(f"Requests are kept, but none can be planned: {dispatcher.trouble}")
@@ -47,11 +52,14 @@ def area_status(dispatcher: Dispatcher, served: ServedArea) -> Status:
         warnings.append(f"The area cannot be read: {served.trouble}")
     outlook = last_outlook(dispatcher.home, served.name)
     if area.forecast and outlook.read_at:
-        snow_cm = outlook.storm.snow_cm if outlook.storm else 0
-        snow = f"{depth(snow_cm, area)} in this storm" if snow_cm else "no snow in sight"
-        facts.append(f"Forecast by {outlook.credit}, {clock(outlook.read_at, area)}: {snow}.")
+        facts.append(_forecast_line(outlook, outlook.read_at, area))
     if area.forecast and outlook.trouble:
         warnings.append(f"The forecast cannot be read: {outlook.trouble}")
+    if area.forecast and outlook.warning:
+        warnings.append(outlook.warning)
+    if no_contact := contact_warning(area.forecast, load_settings()):
+        warnings.append(no_contact)
+    warnings += dispatcher.warnings
     return Status(area, plan, facts, warnings)
 
 
@@ -68,14 +76,17 @@ def clock(moment: datetime, area: Area) -> str:
     return f"{local:%a} {local.day} {local:%b %H:%M}"
 
 
-def ends_at(plan: PlanRecord) -> datetime:
-    """When the last vehicle should be back."""
-    return plan.starts_at + timedelta(seconds=plan.makespan_s)
+def _forecast_line(outlook: Outlook, read_at: datetime, area: Area) -> str:
+    snow_cm = outlook.storm.snow_cm if outlook.storm else 0
+    snow = f"{depth(snow_cm, area)} in this storm" if snow_cm else "no snow in sight"
+    if outlook.known_until:
+        snow += f" up to {clock(outlook.known_until, area)}; it has no figures for later hours"
+    return f"Forecast by {outlook.credit}, {clock(read_at, area)}: {snow}."
 
 
 def _plan_line(plan: PlanRecord, area: Area) -> str:
     vehicles = f"{plan.vehicles} vehicle{'s' * (plan.vehicles != 1)}"
-    span = f"from {clock(plan.starts_at, area)} to {clock(ends_at(plan), area)}"
+    span = f"from {clock(plan.starts_at, area)} to {clock(plan.ends_at, area)}"
     return f"Plan {plan.plan_id} for {depth(plan.snow_cm, area)}: {vehicles}, {span}."
 
 

@@ -10,7 +10,7 @@ from snowcore.flows.common.files import safe_name, write_atomically
 from snowcore.flows.common.http import OutsideError
 from snowcore.flows.common.settings import load_settings
 from snowcore.flows.forecast.fetch import CREDITS, fetch_snow
-from snowcore.flows.forecast.replies import hour_of
+from snowcore.flows.forecast.replies import HOUR, hour_of
 from snowcore.flows.forecast.storm import Storm, follow
 from snowcore.flows.home import Home
 from snowcore.flows.maps import known_map
@@ -21,6 +21,7 @@ from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import Event
 from snowcore.schemas.forecast import ForecastSettings
 from snowcore.storage.events import add_event
+from snowcore.storage.plans import current_plan
 
 
 class Outlook(BaseModel):
@@ -29,6 +30,8 @@ class Outlook(BaseModel):
     read_at: datetime | None = None
     credit: str = ""
     storm: Storm | None = None
+    known_until: datetime | None = None  # where the figures end, if before the window does
+    warning: str | None = None  # the service's own
     trouble: str | None = None  # why the last reading failed
 
 
@@ -49,7 +52,8 @@ def read_forecast(home: Home, area: Area, now: datetime | None = None) -> Event 
     forecast, outlook = area.forecast or ForecastSettings(), last_outlook(home, area.name)
     credit, path = CREDITS[forecast.service], _path(home, area.name)
     try:
-        hours = fetch_snow(forecast, _place(home, area, forecast), path.parent, load_settings())
+        place = _place(home, area, forecast)
+        hours, warning = fetch_snow(forecast, place, path.parent, load_settings())
         if not any(hour >= hour_of(now) for hour in hours):
             raise OutsideError(f"{credit} sent no snowfall figures for the hours ahead")
     except (OutsideError, InputError) as error:
@@ -57,9 +61,17 @@ def read_forecast(home: Home, area: Area, now: datetime | None = None) -> Event 
         if not outlook.trouble:
             announce(f"{area.name}: the forecast cannot be read, so no storm is seen: {error}")
         raise
-    storm = follow(outlook.storm, hours, area, now)
+    plan = current_plan(home.database, area.name)
+    storm = follow(outlook.storm, hours, area, now, plan.ends_at if plan else None)
+    is_short = max(hours) + HOUR < hour_of(now) + forecast.window_h * HOUR
+    known_until = max(hours) + HOUR if is_short else None
     # The storm is kept first: a kill before its event is queued is made good by the next reading.
-    _keep(path, Outlook(read_at=now, credit=credit, storm=storm))
+    latest = Outlook(
+        read_at=now, credit=credit, storm=storm, known_until=known_until, warning=warning
+    )
+    _keep(path, latest)
+    if warning and warning != outlook.warning:
+        announce(f"{area.name}: {warning}")
     if storm is None or not storm.plans:
         return None
     event = Event(

@@ -13,12 +13,14 @@ import uvicorn
 from snowcore.flows.common.settings import load_settings
 from snowcore.flows.dispatch.areas import served_areas
 from snowcore.flows.dispatch.dispatcher import Dispatcher
+from snowcore.flows.forecast.fetch import contact_warning
 from snowcore.flows.home import Home
 from snowcore.flows.home.service_info import ServiceInfo, only_service, write_service_info
 from snowcore.flows.service.planning import PlanningThread
 from snowcore.flows.web.app import web_app
 from snowcore.schemas.errors import InputError
 
+EVERY_ADDRESS = ("0.0.0.0", "::", "")
 MOST_CONNECTIONS = 800  # under the usual limit of 1,024 open files
 GRACE_S = 8  # for runs under way; any that is cut off is run again after the restart
 
@@ -35,6 +37,11 @@ def run_service(home: Home, area_files: Sequence[Path], host: str, port: int) ->
         url = _own_url(host, listener.getsockname()[1])
         if not load_settings().public_url:
             os.environ["SNOWCORE_PUBLIC_URL"] = url  # for the runs' announcements too
+            if host in EVERY_ADDRESS:
+                dispatcher.warnings.append(
+                    f"SNOWCORE_PUBLIC_URL is not set, so links begin with {url}. In a container, "
+                    "nobody outside can open that: set it to the address that people use."
+                )
         settings = load_settings()
         info = ServiceInfo(url=str(settings.public_url), areas=list(dispatcher.areas))
         write_service_info(home, info)
@@ -44,6 +51,10 @@ def run_service(home: Home, area_files: Sequence[Path], host: str, port: int) ->
         )
         if not settings.api_token:
             log.warning("SNOWCORE_API_TOKEN is not set, so /events, /plans and / refuse everyone")
+        forecasts = (served.area.forecast for served in dispatcher.areas.values())
+        no_contact = {contact_warning(forecast, settings) for forecast in forecasts}
+        for warning in filter(None, [*dispatcher.warnings, *no_contact]):
+            log.warning("%s", warning)
         config = uvicorn.Config(
             web_app(dispatcher, settings),
             log_config=None,
@@ -74,7 +85,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _own_url(host: str, port: int) -> str:
-    name = socket.gethostname() if host in ("0.0.0.0", "::", "") else host
+    name = socket.gethostname() if host in EVERY_ADDRESS else host
     return f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
 
 

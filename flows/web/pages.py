@@ -9,7 +9,7 @@ from fastapi.responses import FileResponse, HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from snowcore.flows.dispatch.dispatcher import Dispatcher
-from snowcore.flows.dispatch.status import area_status, clock, depth, ends_at
+from snowcore.flows.dispatch.status import area_status, clock, depth
 from snowcore.schemas.spelling import natural_order
 from snowcore.storage.events import recent_events
 from snowcore.storage.plans import recent_plans
@@ -23,7 +23,7 @@ NO_SCRIPTS = {
 _templates = Environment(
     loader=PackageLoader("snowcore.flows.web"), autoescape=True, undefined=StrictUndefined
 )
-_templates.filters.update(clock=clock, depth=depth, ends_at=ends_at)
+_templates.filters.update(clock=clock, depth=depth)
 
 
 def overview_routes(dispatcher: Dispatcher) -> APIRouter:

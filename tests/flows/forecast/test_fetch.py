@@ -27,7 +27,7 @@ def read(weather, tmp_path):
 
     def read(service):
         place = Place(lat=59.912345, lon=10.7)
-        hours = fetch_snow(ForecastSettings(service=service), place, tmp_path, settings)
+        hours, _ = fetch_snow(ForecastSettings(service=service), place, tmp_path, settings)
         return {(time - NOON) // timedelta(hours=1): round(cm, 3) for time, cm in hours.items()}
 
     return read
