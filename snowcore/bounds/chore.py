@@ -19,6 +19,8 @@ from snowcore.problem.problem import Problem, Vehicle
 from snowcore.problem.roads import Roads, Site
 from snowcore.problem.work import Work
 
+_MOST_ORDERED = 4  # ranks; each order in which they may finish is a case to try
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Crew:
@@ -41,6 +43,11 @@ class Crew:
     def roams(self) -> bool:
         """Whether a route may begin anywhere."""
         return any(vehicle.roams for vehicle in self.vehicles)
+
+    @property
+    def hopper(self) -> float:
+        """The largest."""
+        return max(vehicle.hopper for vehicle in self.vehicles)
 
     @cached_property
     def pace_s(self) -> Floats:
@@ -101,6 +108,11 @@ class Chore:
     def due_ranks(self) -> list[int]:
         """The ranks that have work, in order."""
         return [r for r in np.unique(self.rank[self.work.sweeps > 0]).tolist() if r < self.ranks]
+
+    @property
+    def leading_ranks(self) -> list[int]:
+        """Those whose order of finishing is reasoned about."""
+        return self.due_ranks[:_MOST_ORDERED]
 
     @cached_property
     def plough_s(self) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from snowcore.bounds.chore import Chore, by_segment, least_by, merged
-from snowcore.bounds.proof import MAKESPAN, TOTAL, Proof, finish, through
+from snowcore.bounds.proof import MAKESPAN, TOTAL, Proof, finish
 from snowcore.common.arrays import Flags, Floats
 from snowcore.postman.join import cheapest_join
 from snowcore.problem.problem import Problem
@@ -29,8 +29,9 @@ def counted(problem: Problem, chore: Chore, driven_s: float) -> Iterator[Proof]:
     for rank in chore.due_ranks:
         own = due & (chore.rank == rank)
         yield Proof({finish(rank): 1}, max(reach_s[own].max(), _shared_s(chore, own)))
-        if rank and problem.goal.ranked:
-            yield Proof({through(rank): 1}, _shared_s(chore, due & (chore.rank <= rank)))
+        if rank in chore.leading_ranks[1:] and problem.goal.ranked:
+            figure = finish(*(each for each in chore.due_ranks if each <= rank))
+            yield Proof({figure: 1}, _shared_s(chore, due & (chore.rank <= rank)))
 
 
 def fewest_refills(chore: Chore, segments: Flags) -> int:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snowcore.bounds.chore import Chore, chore_of
-from snowcore.bounds.combine import least_sum
+from snowcore.bounds.agenda import relax
+from snowcore.bounds.chore import chore_of
+from snowcore.bounds.combine import cheapest_order, least_sum, objective_weights
 from snowcore.bounds.counting import counted
-from snowcore.bounds.pooled import least_driven_s
-from snowcore.bounds.proof import MAKESPAN, TOTAL, Figure, Relaxed, finish
+from snowcore.bounds.proof import MAKESPAN, TOTAL, Relaxed, finish
 from snowcore.common.arrays import Ints
 from snowcore.common.deadline import Deadline
-from snowcore.problem.problem import Goal, Problem
+from snowcore.problem.problem import Problem
 from snowcore.schemas.plan import LowerBound
 
 __all__ = ["BoundJob", "Relaxed", "lower_bound"]
@@ -39,7 +39,7 @@ class BoundJob:
         chore = chore_of(self.problem)
         if not chore.work.sweeps.any():
             return Relaxed()
-        return Relaxed(least_driven_s(chore, self.deadline, integer=self.integer))
+        return relax(self.problem, chore, self.deadline, integer=self.integer)
 
 
 def lower_bound(problem: Problem, relaxed: Relaxed, priority: Ints | None = None) -> LowerBound:
@@ -50,12 +50,13 @@ def lower_bound(problem: Problem, relaxed: Relaxed, priority: Ints | None = None
     proofs = [*counted(problem, chore, relaxed.driven_s), *relaxed.proofs]
     figures = [MAKESPAN, TOTAL, *map(finish, chore.due_ranks)]
     least_s = {figure: least_sum({figure: 1}, proofs, chore.fleet) for figure in figures}
-    weights = _weights(goal, chore)
+    weights = objective_weights(goal, chore)
     # Vehicles that plough cost `vehicle_s`, and the fewer they are the longer they take.
     counts = np.arange(1, chore.fleet + 1)
     delays_s = np.maximum((least_s[TOTAL] - chore.junction_s.sum()) / counts - least_s[MAKESPAN], 0)
     apart = sum(weight * least_s[figure] for figure, weight in weights.items())
-    costs = np.maximum(least_sum(weights, proofs, chore.fleet), apart + goal.makespan * delays_s)
+    together, _ = cheapest_order(weights, proofs, chore)
+    costs = np.maximum(together, apart + goal.makespan * delays_s)
     due = chore.work.sweeps > 0
     return LowerBound(
         makespan_s=_down(least_s[MAKESPAN]),
@@ -67,11 +68,6 @@ def lower_bound(problem: Problem, relaxed: Relaxed, priority: Ints | None = None
             if priority is not None
         },
     )
-
-
-def _weights(goal: Goal, chore: Chore) -> dict[Figure, float]:
-    finishes = {finish(rank): goal.finish[rank] for rank in chore.due_ranks if goal.finish[rank]}
-    return {MAKESPAN: goal.makespan, TOTAL: goal.total, **finishes}
 
 
 def _down(seconds: float) -> float:

@@ -9,20 +9,15 @@ class Figure(NamedTuple):
     """One of a plan's times."""
 
     name: str
-    rank: int = 0
+    ranks: tuple[int, ...] = ()
 
 
 MAKESPAN, TOTAL = Figure("makespan"), Figure("total")
 
 
-def finish(rank: int) -> Figure:
-    """When the last sweep of one rank ends."""
-    return Figure("finish", rank)
-
-
-def through(rank: int) -> Figure:
-    """When that rank and all the more urgent ones are clear."""
-    return Figure("through", rank) if rank else finish(0)
+def finish(*ranks: int) -> Figure:
+    """When the last sweep of these ranks ends."""
+    return Figure("finish", tuple(sorted(ranks)))
 
 
 class Proof(NamedTuple):

@@ -2,10 +2,12 @@
 
 import random
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 
+from snowcore.bounds import agenda, phased
 from snowcore.bounds.fleet import BoundJob, lower_bound
 from snowcore.common.deadline import Deadline
 from snowcore.problem.build import build_problem
@@ -106,6 +108,12 @@ def _replanned(rng, network, times):
     return remaining_problem(network, times, Plan.model_construct(routes=[]), progress)[0]
 
 
+def _value_s(figure, outcome):
+    if figure.ranks:
+        return max(outcome.finishes_s[rank] for rank in figure.ranks)
+    return getattr(outcome, f"{figure.name}_s")
+
+
 def assert_bounds_hold(problem, found, relaxed):
     goal = problem.goal
     bound = lower_bound(problem, relaxed, problem.rank)
@@ -117,6 +125,9 @@ def assert_bounds_hold(problem, found, relaxed):
         for each in found
     )
     assert not relaxed.failure
+    for proof, each in product(relaxed.proofs, found):
+        reached_s = sum(weight * _value_s(figure, each) for figure, weight in proof.weights.items())
+        assert proof.least_s <= reached_s + 1e-4
     assert bound.makespan_s <= min(each.makespan_s for each in found)
     assert bound.total_s <= min(each.total_s for each in found)
     assert bound.objective <= objective
@@ -124,7 +135,16 @@ def assert_bounds_hold(problem, found, relaxed):
         assert least_s <= min(each.finishes_s[rank] for each in found)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(58), 518, 543])
 def test_no_bound_is_above_the_best_plan(seed):
     problem, found = tiny_problem(seed)
     assert_bounds_hold(problem, found, BoundJob(problem, Deadline(), integer=seed % 5 == 0)())
+
+
+@pytest.mark.parametrize("seed", range(60, 80))
+def test_the_bounds_hold_when_the_solver_is_stopped_early_and_crews_are_merged(seed, monkeypatch):
+    monkeypatch.setattr(phased, "_STEPS", 1 + seed % 7 * 3)
+    monkeypatch.setattr(phased, "_MOST_ROUNDS", seed % 4)
+    monkeypatch.setattr(agenda, "_MOST_COLUMNS", 100 * (1 + seed % 3))
+    problem, found = tiny_problem(seed)
+    assert_bounds_hold(problem, found, BoundJob(problem, Deadline())())
