@@ -16,7 +16,7 @@ _FAINT = 0.02  # passes below this are taken for the solver's noise
 
 
 class Duty(NamedTuple):
-    """Segments whose sweeps all fall to some crews, between the start of a phase and the end of one."""
+    """Segments whose sweeps all fall to some crews, in the phases from `first` to `last`."""
 
     segments: Flags
     crews: Flags
@@ -37,7 +37,7 @@ def duties(flow: Flow, stage: int, *, alone: bool) -> Iterator[Duty]:
     of, due = flow.stages.of, flow.work.sweeps > 0
     first = stage if alone and not flow.stages.early[due & (of == stage)].any() else 0
     segments = due & (first <= of) & (of <= stage)
-    everyone = flow.able[:, segments].any(axis=1)
+    everyone = np.asarray(flow.able[:, segments].any(axis=1))
     yield Duty(segments, everyone, first, stage)
     if everyone.sum() > 1:
         groups, sizes = np.unique(flow.able[:, due & (of == stage)], axis=1, return_counts=True)

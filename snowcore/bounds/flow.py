@@ -86,7 +86,7 @@ class Flow:
         self._amounts.append(amounts[amounts > 0].astype(np.float64))
         return np.where(amounts > 0, first + np.cumsum(amounts > 0) - 1, NONE)
 
-    def _add(self, crew: int, phase: int, where: Flags | None = None, **fields: object) -> None:
+    def _add(self, crew: int, phase: int, where: Flags | None = None, /, **fields: object) -> None:
         """Add columns; or of those that the fields describe, the ones `where` says."""
         count = np.broadcast(0, *fields.values()).size  # type: ignore[arg-type]
         columns = np.zeros(count, COLUMN)
@@ -96,7 +96,7 @@ class Flow:
         self._parts.append(columns if where is None else columns[where])
 
     def _add_junctions(self) -> None:
-        """A junction's task falls to any crew that can get there, and may wait until the way home."""
+        """A junction falls to any crew that can get there, and may wait until the way home."""
         roads, crews = self.chore.roads, self.chore.crews
         due = np.flatnonzero(self.chore.junction_s)
         arcs = (roads.turns.arc[crew.usable] for crew in crews)

@@ -57,7 +57,7 @@ class PhasedProgram:
         ]
 
     def solve(self, weights: dict[Figure, float], deadline: Deadline) -> Proof:
-        """A proof on about that sum of figures. It goes on from the last solve, if there was one."""
+        """A proof on about that sum of figures. It goes on from any earlier solve."""
         program, total = self._program, weights.get(TOTAL, 0.0)
         self._weigh(total, np.array([weights.get(figure, 0.0) for figure in self._phases]))
         values, round_s = [-math.inf], 0.0
@@ -71,7 +71,7 @@ class PhasedProgram:
             round_s = time.time() - began
             value, reached = program.sides @ program.prices, program.cost @ program.values
             steady = abs(value - values[max(len(values) - (3 if new_cuts else 1), 0)])
-            values.append(value)
+            values.append(float(value))
             if max(steady, abs(reached - value)) <= settled * value:
                 break
         return self._proof(total)
@@ -106,7 +106,7 @@ class PhasedProgram:
         return Proof({}, 0.0)
 
     def _cut(self) -> int:
-        """Drop the cuts that have gone slack, add those that the values violate, and count those."""
+        """Drop the cuts that have gone slack, add those that are violated, and count those."""
         program, size = self._program, self._flow.size
         values, first = program.values, len(program.sides) - len(self._keys)
         kept = (program.prices > 0) | (program.matrix @ values < program.sides + 0.3)
@@ -161,7 +161,7 @@ class PhasedProgram:
 
 
 def _lower(prices: Floats, local: Flags, crossings: csr_array, gains: Floats) -> None:
-    """Lower the cuts' prices so that some loops gain nothing; only `local` ones, if that will do."""
+    """Lower the cuts' prices until some loops gain nothing; only `local` ones, if that will do."""
     loop, cut = crossings.nonzero()
     paid = crossings.data[crossings.data != 0] * prices[cut]
     enough = np.bincount(loop, paid * local[cut], len(gains)) >= gains

@@ -2,10 +2,12 @@
 
 import math
 import time
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from snowcore.bounds.fleet import BoundJob
 from snowcore.common.deadline import Deadline
 from snowcore.problem.from_instance import instance_problem
 from snowcore.problem.instances import Instance
@@ -36,4 +38,5 @@ def _plan_a_square() -> None:
     found = run_search(problem, search, Deadline(), lambda jobs: [job() for job in jobs])
     never_close = Branching(gap=-math.inf, most_branchings=1)
     RouteJob(problem, found.draft.routes[0], Deadline(), rules=never_close)()
+    BoundJob(replace(problem, vehicles=2 * problem.vehicles), Deadline())()
     spaced_out(link_graph(tail, head, 4), tail, 1)  # a dive this small has nothing to round
