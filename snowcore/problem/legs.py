@@ -58,10 +58,11 @@ def new_frontier(graph: Graph) -> Frontier:
 @inline
 def least_ticks(marks: Marks, origin: int, goal: int) -> int:
     """A bound on the time from the end of one state to the end of another, by triangles."""
-    ticks = 0
-    for column in range(2 * LANDMARKS):
-        ticks = max(ticks, marks[goal, column] - marks[origin, column])
-    return ticks
+    # LLVM turns this into vector code only with 32-bit terms and a count that it cannot unroll.
+    ticks = np.int32(0)
+    for column in range(marks.shape[1]):
+        ticks = max(ticks, np.int32(marks[goal, column] - marks[origin, column]))
+    return np.int64(ticks)  # type: ignore[return-value]
 
 
 @inline

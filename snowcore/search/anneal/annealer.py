@@ -16,6 +16,7 @@ from snowcore.search.anneal.layout import lay_out
 _MOVES_A_CALL = 128  # between looks at the clock
 _MOVES_A_SECOND = 80_000  # a guess that only sets how fast the price of overload drifts
 _OVERLOAD_DRIFT = 70  # over a whole cooling, on a log scale; a quicker price spoils tight loads
+_LATEST_SHARE = 0.05  # the end of a cooling that goes on, whose best routes are passed along
 _NONE = np.zeros(0, np.int64)
 
 
@@ -30,6 +31,7 @@ class Moves:
     big_first: float = 0.0  # the share of ordered insertions that go by salt
     ends: float = 0.2  # the share of ruins whose sweeps are also tried at the ends of all trips
     neighbours: int = 20  # the nearest sweeps that each is tried beside
+    best_first: bool = True  # order the gaps by bounds: slower where most trips are full
     cycles: float = 0.25  # the share of moves that move a cycle
     swaps: float = 0.1  # that exchange tails or loads
     splits: float = 0.005  # that place a route's refills anew
@@ -44,6 +46,7 @@ class Cooling:
     temperature_s: tuple[float, float]
     softness_s: tuple[float, float] = (1.0, 1.0)
     mixture: Moves = field(default_factory=Moves)
+    goes_on: bool = False  # another cooling follows, and wants the latest routes, not the best
 
 
 class Annealer:
@@ -93,7 +96,7 @@ class Annealer:
         tasks = problem.tasks[sweeps]
         mean_route = problem.least_plough_s() / len(problem.vehicles) / self._tick_s
         self._set(softness=max(mean_route / 10, 1), overload=0, filling=True)
-        self._set(neighbours=Moves.neighbours, try_ends=True)
+        self._set(neighbours=Moves.neighbours, try_ends=True, best_first=True)
         order = np.lexsort((tasks["release_s"], tasks["rank"]))
         loop.load(space, _NONE, np.zeros(0, STOP), _NONE, sweeps[order])
         return self
@@ -108,6 +111,8 @@ class Annealer:
         while len(space.movable) and share < 1 and not deadline.passed:
             moves = int(min(_MOVES_A_CALL, math.ceil(min(cooling.moves - made, 1e9))))
             self._set(softness=_between(cooling.softness_s, share) / self._tick_s)
+            if cooling.goes_on and share < 1 - _LATEST_SHARE:
+                self._set(best_cost=math.inf)
             loop.anneal(space, moves, _between(cooling.temperature_s, share) / self._tick_s)
             made += moves
             share = max(

@@ -63,9 +63,10 @@ def leg_if_known(space: Workspace, route: int, origin: int, goal: int, refills: 
 
 @step
 def rough_leg(space: Workspace, route: int, origin: int, goal: int, refills: int) -> int:
-    """As `leg_between`; but where that would take a search, a leg that is no longer."""
-    leg = leg_if_known(space, route, origin, goal, refills)
-    return leg if leg >= 0 else least_leg(space, space.vehicles[route].kind, origin, goal)
+    """A leg that is no longer than `leg_between`, and takes no search."""
+    if refills:
+        return refill_leg(space, route, origin, goal)
+    return least_leg(space, space.vehicles[route].kind, origin, goal)
 
 
 @inline

@@ -53,23 +53,14 @@ def _cost_in(space: Workspace, visit: int, gap: _Choice, slope: float, most: flo
         gap.joins != TRIP_BEFORE,
         after.refills and gap.joins != TRIP_AFTER,
     )
-    there, onward = (
-        least_leg(space, kind, node.state, state),
-        least_leg(space, kind, state, after.state),
-    )
-    if there + onward >> METRE_BITS >= reach:
-        return most
     known_there = leg_if_known(space, node.route, node.state, state, refills_first)
     known_onward = leg_if_known(space, node.route, state, after.state, refills_next)
-    there = known_there if known_there >= 0 else there
-    onward = known_onward if known_onward >= 0 else onward
+    there = known_there if known_there >= 0 else least_leg(space, kind, node.state, state)
+    onward = known_onward if known_onward >= 0 else least_leg(space, kind, state, after.state)
     while there + onward >> METRE_BITS < reach and max(there, onward) < NO_LEG:
         cost = gap.cost + insertion_cost(space, visit, node.id, there, service, onward)
         if cost >= most or min(known_there, known_onward) >= 0:
             return cost
-        if not space.settings[0].may_search:
-            node.tried_in = 0
-            return most
         if known_there < 0:
             there = known_there = searched_leg(space, kind, node.state, state)
         else:
@@ -96,33 +87,92 @@ def _load_cost(space: Workspace, visit: int, before: int, joins: int) -> float:
 
 
 @inline
-def _try_gap(space: Workspace, allowed: Allowed, before: int, best: _Choice) -> _Choice:
-    now, node, visit = space.settings[0], space.nodes[before], allowed.visit
-    if node.tried_in == now.stamp:
-        return best
-    node.tried_in = now.stamp
-    vehicle, segment = space.vehicles[node.route], space.visits[visit].segment
+def _options(space: Workspace, allowed: Allowed, before: int) -> tuple[int, int]:
+    """The range of `states` in which a sweep may be made after a node."""
+    ways = allowed.late if space.nodes[before].key >= allowed.first_key else allowed.early
+    arc = 2 * space.visits[allowed.visit].segment
+    return space.states_at[arc + (ways & 1 ^ 1)], space.states_at[arc + 1 + (ways >> 1)]
+
+
+@inline
+def _is_at_refill(space: Workspace, before: int) -> bool:
+    node = space.nodes[before]
+    is_last = node.after >= space.settings[0].sweeps or space.nodes[node.after].refills > 0
+    return is_last and space.vehicles[node.route].can_refill > 0
+
+
+@inline
+def _fixed_cost(space: Workspace, visit: int, before: int) -> float:
+    """The least that a gap costs without its legs; infinite if it is barred, or was tried."""
+    now, node = space.settings[0], space.nodes[before]
+    if node.tried_in == now.stamp or not in_order(space, visit, before):
+        return math.inf
+    node.tried_in, vehicle = now.stamp, space.vehicles[node.route]
     if vehicle.quoted_in != now.stamp:
         vehicle.quoted_in = now.stamp
         quote(space, visit, node.route)
-    if vehicle.base >= best.cost or not in_order(space, visit, before):
+    if space.visits[visit].salt > vehicle.hopper:
+        return math.inf
+    if _is_at_refill(space, before):
+        return vehicle.base
+    return vehicle.base + overload_cost(space, node.route, node.trip, space.visits[visit].salt)
+
+
+@inline
+def _least_delay_cost(space: Workspace, allowed: Allowed, before: int) -> float:
+    """A bound on what a sweep and its legs cost in a gap."""
+    node, visit = space.nodes[before], allowed.visit
+    vehicle, after, least = space.vehicles[node.route], space.nodes[node.after], NO_LEG
+    first, end = _options(space, allowed, before)
+    for state in space.states[first:end]:
+        legs = least_leg(space, vehicle.kind, node.state, state)
+        legs += least_leg(space, vehicle.kind, state, after.state)
+        least = min(least, legs + space.service[vehicle.kind, visit, space.arc[state] & 1])
+    delay = (least >> METRE_BITS) - (after.leg >> METRE_BITS) - space.routes[node.route].wait
+    return slope_after(space, before) * delay if least < NO_LEG else math.inf
+
+
+@step
+def _try_gap(space: Workspace, allowed: Allowed, before: int, best: _Choice) -> _Choice:
+    if not space.settings[0].filling and uniform(space.rng) < _BLINK:
         return best
-    if best.before >= 0 and uniform(space.rng) < _BLINK:
-        return best
-    slope, ways = slope_after(space, before), allowed.early
-    if node.key >= allowed.first_key:
-        ways = allowed.late
-    first, end = 2 * segment + (ways & 1 ^ 1), 2 * segment + 1 + (ways >> 1)
-    at_refill = node.after >= now.sweeps or space.nodes[node.after].refills > 0
-    for joins in range(OWN_TRIP + 1 if vehicle.can_refill and at_refill else 1):
-        fixed = vehicle.base + _load_cost(space, visit, before, joins)
-        if fixed >= best.cost or space.visits[visit].salt > vehicle.hopper:
-            continue
-        for option in range(space.states_at[first], space.states_at[end]):
+    base, slope = space.vehicles[space.nodes[before].route].base, slope_after(space, before)
+    first, end = _options(space, allowed, before)
+    for joins in range(OWN_TRIP + 1 if _is_at_refill(space, before) else 1):
+        fixed = base + _load_cost(space, allowed.visit, before, joins)
+        for option in range(first, end if fixed < best.cost else first):
             gap = _Choice(fixed, before, space.states[option], joins)
-            cost = _cost_in(space, visit, gap, slope, best.cost)
+            cost = _cost_in(space, allowed.visit, gap, slope, best.cost)
             if cost < best.cost:
                 best = _Choice(cost, before, gap.state, joins)
+    return best
+
+
+@inline
+def _best_of(space: Workspace, allowed: Allowed, count: int, best: _Choice) -> _Choice:
+    """Try the listed gaps; with `best_first`, by their bounds, so that few legs are searched for.
+
+    What is remembered of the legs must not sway the order, or a seed would not fix the plan.
+    """
+    gaps, left = space.scratch, 0
+    for number in range(count):
+        before = gaps[number].node
+        least = _fixed_cost(space, allowed.visit, before)
+        if least < best.cost and space.settings[0].best_first:
+            gaps[left].node = before
+            gaps[left].cost = least + _least_delay_cost(space, allowed, before)
+            left += 1
+        elif least < best.cost:
+            best = _try_gap(space, allowed, before, best)
+    while left:
+        lowest = 0
+        for number in range(1, left):
+            lowest = number if gaps[number].cost < gaps[lowest].cost else lowest
+        if gaps[lowest].cost >= best.cost:
+            break
+        best = _try_gap(space, allowed, gaps[lowest].node, best)
+        left -= 1
+        gaps[lowest].node, gaps[lowest].cost = gaps[left].node, gaps[left].cost
     return best
 
 
@@ -142,12 +192,7 @@ def _insert(space: Workspace, sweep: int) -> None:
             count = all_gaps(space, allowed)
         else:
             break
-        # A gap whose legs must be searched for waits, as one of the others often beats its bound.
-        for number in range(2 * count):
-            now.may_search = number >= count
-            best = _try_gap(
-                space, allowed, space.scratch[number - count * now.may_search].node, best
-            )
+        best = _best_of(space, allowed, count, best)
     if best.before >= 0:
         place(space, sweep, best.state, best.before, best.joins, 0)
 

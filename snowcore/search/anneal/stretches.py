@@ -181,14 +181,14 @@ def exchange(space: Workspace, one: int, allowance: float) -> bool:
         _ticks_within(space, one, one_last),
         _ticks_within(space, other, other_last),
     )
-    cost = _splice_cost(
-        space, other, other_last, other_ticks, one_before, nodes[one_last].after, -math.inf
-    )
-    cost += _splice_cost(
-        space, one, one_last, one_ticks, other_before, nodes[other_last].after, -math.inf
-    )
-    if cost > allowance or (same_route and max(one_before, other_before) >= now.sweeps):
+    one_after, other_after = nodes[one_last].after, nodes[other_last].after
+    if same_route and max(one_before, other_before) >= now.sweeps:
         return False
+    for most in (-math.inf, math.inf):  # on bounds of the legs, and then on the legs
+        cost = _splice_cost(space, other, other_last, other_ticks, one_before, one_after, most)
+        cost += _splice_cost(space, one, one_last, one_ticks, other_before, other_after, most)
+        if cost > allowance:
+            return False
     if not (_can_move(space, one, one_last) and _can_move(space, other, other_last)):
         return False
     one_joins = lift(space, one, one_last)

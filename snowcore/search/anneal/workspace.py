@@ -65,7 +65,7 @@ SCRATCH = _record("node earlier queue choice salt", "cost")
 SETTINGS = _record(
     "sweeps ranks strict has_tandem limited has_windows has_refills filling neighbours try_ends "
     "move stamp batch lifted changed trips saved_nodes saved_trips saved_routes saved_finishes "
-    "fines may_search",
+    "fines best_first",
     "total vehicle spread change excess late overload overload_step softness cost best_cost "
     "ruin string whole_streets same_trip big_first ends cycles swaps splits",
 )
