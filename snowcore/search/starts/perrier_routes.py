@@ -161,4 +161,22 @@ class _Part:
         first = self.firsts[firsts.argmax()] if from_depot else self.states[start]
         flow = Flow(turns, first, self.states[end])
         walk = euler_walk(self.roads, self.roads.turn_s[self.kind], flow, rng)
+        walk = self._with_loops(walk, turns, rng, from_depot=from_depot)
         return Partial(walk if from_depot else walk[1:], rows)
+
+    def _with_loops(
+        self, walk: Ints, turns: Ints, rng: np.random.Generator, *, from_depot: bool
+    ) -> Ints:
+        """Add the loops that meet a walk only where it begins or ends, or by no legal turn."""
+        roads, graph, travel = self.roads, self.roads.turns, self.lanes.problem.travel
+        vertex = roads.head[graph.arc[graph.source]]
+        while (turns := turns * ~np.isin(graph.source, walk)).any():
+            at_start = (vertex == roads.tail[graph.arc[walk[0]]]) & from_depot
+            at_end = vertex == roads.head[graph.arc[walk[-1]]]
+            opened = np.argmax((turns > 0) * (1 + at_end + 2 * at_start))
+            turns[opened] -= 1
+            flow = Flow(turns, graph.target[opened], graph.source[opened])
+            loop = euler_walk(roads, roads.turn_s[self.kind], flow, rng)
+            joined = np.concatenate([loop, walk] if at_start[opened] else [walk, loop])
+            walk = travel.walk(self.kind, joined)[0]
+        return walk
