@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,21 +17,32 @@ from snowcore.search.options import Search, cores
 
 Stage = tuple[Cooling, Deadline]  # one annealing, for all its jobs together
 
-_MOVES_A_SWEEP, _MOVES_A_SWEEP_ALONE, _MOVES_A_LINK = 300, 30, 3000  # of a search with no limit
+# A search with no limit makes this many moves. More find better plans, and take longer.
+_MOVES_A_SWEEP, _MOVES_A_SWEEP_ALONE, _MOVES_A_LINK = 300, 30, 3000
 _MOVES_A_SECOND = 20_000  # on one thread; a guess that only sizes the stages
-_RACE_SHARE, _MOST_HEATS, _HEAT_EFFORT = 0.3, 4, 50
-_MOST_RESTARTS = 30  # Omer's count
-_RESTART_EFFORT = 15  # moves a sweep: more judge a restart better, and leave room for fewer
-_SETTLING_SHARE, _SETTLING_STEPS = 0.12, 4
-_MOST_ROUNDS, _TRIP_ROUND_EFFORT = 8, 2500
 _LEAST_STAGE_S = 0.4  # as a job under Prefect costs some hundredths of a second
-_DISTRICT_VEHICLES = 6
-_LEAST_GAIN = 2e-4
-_REHEAT = 0.34
+_DISTRICT_VEHICLES = 6  # more can trade work more widely, and leave fewer jobs to run side by side
+
+_RESTART_SHARE = 0.3  # more finds a better start, and leaves less time to cool it
+_MOST_RESTARTS = 30  # Omer's count
+_RESTART_EFFORT = 15  # moves a sweep: more judges a restart better, and leaves room for fewer
+
+# More fits the beats together better, and leaves less for dives, which gain little with refills.
+_SHAPING_SHARE, _SHAPING_SHARE_REFILLED = 0.55, 0.75
+# Places in a cooling, by effort. A hotter start regroups more, and takes longer to mend.
+_EFFORTS, _SHAPING_BEGINS, _SHAPING_ENDS = (15, 80), (0.5, -0.26), 0.68
+# Of the search. The bound is proven beside the first step, and takes longer with priorities.
+_FIRST_STEP, _FIRST_STEP_RANKED = 0.18, 0.38
+_STEP_EFFORT = 3.5  # shorter steps pair more districts, and spend more on setting them up
+
+_MOST_ROUNDS, _TRIP_ROUND_EFFORT = 4, 2500  # more rounds dive more often, and cool more hastily
+_REHEAT = 0.34  # the place where a packing cools again: hotter forgets more of the last
+_LEAST_GAIN = 2e-4  # in three rounds, for a search with no limit to go on
+_SETTLING_SHARE, _SETTLING_STEPS = 0.12, 4  # more evens out the finishes, and leaves less to cool
 
 
 class Budget:
-    """A search is a start, a routing, a race of starts, rounds of cooling, and settling."""
+    """A search is a start, shaping or restarts, rounds of cooling, and settling."""
 
     def __init__(self, problem: Problem, search: Search, deadline: Deadline) -> None:
         self.problem, self.search, self.began = problem, search, time.time()
@@ -50,14 +62,16 @@ class Budget:
         self._effort = likely / max(self.sweeps, 1)
 
     @property
-    def starts(self) -> list[str]:
-        """The start named, or those that `auto` races. Omer's GRASP races `greedy`'s restarts."""
-        if self.search.start == "greedy":
-            return ["greedy"] * self._heats
+    def start(self) -> str:
+        """The start named, or that which `auto` stands for."""
         if isinstance(self.search.start, str) and self.search.start != "auto":
-            return [self.search.start]
-        starts = ["by-priority", "balanced"] if self.problem.goal.ranked else ["balanced", "tour"]
-        return starts if self._heats > 1 else starts[:1]
+            return self.search.start
+        return "by-priority" if self.problem.goal.ranked else "balanced"
+
+    @property
+    def shapes(self) -> bool:
+        """Whether the search begins with one long cooling. Omer's GRASP has restarts instead."""
+        return self.shares and self.search.start != "greedy"
 
     @property
     def districts(self) -> int:
@@ -66,11 +80,6 @@ class Budget:
             return 1
         count = self.threads * max(round(self.fleet / _DISTRICT_VEHICLES / self.threads), 1)
         return min(count, self.fleet // 3)
-
-    @property
-    def redraws(self) -> bool:
-        """Whether a city has the time to draw its beats twice."""
-        return self.districts > 2 and self._effort > 40 and not self.deadline.passed
 
     @property
     def branching(self) -> Branching:
@@ -97,24 +106,46 @@ class Budget:
 
     def for_first_routing(self) -> Deadline:
         """When the first routing of all vehicles, and the bound, must end."""
+        if self.shapes:
+            return self.deadline.share(0.4)
         return self.deadline.share(0.85 if self.fleet == 1 and self.dives else 0.35)
 
     def for_routing(self, annealed_by: Deadline) -> Deadline:
         """When the routing of a round must end."""
         return self.deadline.share(0.5).within(annealed_by.length_s / 2)
 
-    def heats(self) -> Iterator[Stage]:
-        """A short cooling for each start in the race."""
-        race, moves = self.deadline.share(_RACE_SHARE), self._take(_RACE_SHARE) / self._heats
-        for heat in range(self._heats):
-            if not race.passed:
-                yield cooling_for(self.problem, moves, 0.5, 1), race.share(1 / (self._heats - heat))
+    def restarts(self) -> Iterator[Stage]:
+        """A short cooling for each restart of Omer's GRASP."""
+        most = min(_MOST_RESTARTS, self._seconds * _RESTART_SHARE / _LEAST_STAGE_S)
+        count = max(int(min(most, self._effort * _RESTART_SHARE / _RESTART_EFFORT)), 2)
+        ends, moves = self.deadline.share(_RESTART_SHARE), self._take(_RESTART_SHARE) / count
+        for number in range(count if moves else 0):
+            if not ends.passed:
+                yield cooling_for(self.problem, moves, 0.5, 1), ends.share(1 / (count - number))
+
+    def shaping(self) -> Iterator[Stage]:
+        """One long cooling, in steps between which districts are drawn anew."""
+        if not self.shapes:
+            return
+        share = _SHAPING_SHARE_REFILLED if self.problem.loads > self.fleet else _SHAPING_SHARE
+        ends, moves = self.deadline.share(share), self._take(share)
+        is_long = self.problem.goal.ranked and self.districts <= 2
+        rest = 1 - (_FIRST_STEP_RANKED if is_long else _FIRST_STEP) / share
+        most = min(self._effort / _STEP_EFFORT, self._seconds / _LEAST_STAGE_S)
+        steps = math.ceil(most * share * rest)
+        first = np.interp(self._effort, _EFFORTS, _SHAPING_BEGINS)
+        edges = [0, *np.linspace(1 - rest, 1, steps + 1)] if moves else []
+        for begin, end in pairwise(edges):
+            if not ends.passed:
+                places = np.interp([begin, end], [0, 1], [first, _SHAPING_ENDS])
+                cooling = cooling_for(self.problem, moves * (end - begin), *places)
+                yield replace(cooling, goes_on=True), ends.share((end - begin) / (1 - begin))
 
     def rounds(self, best_s: Callable[[], float]) -> Iterator[Stage]:
         """Each round begins cooler than the last. With no limit set, they end once gains do."""
         count, share = self._rounds, 1 - _SETTLING_SHARE * self.shares
         ends, moves = self.deadline.share(share), self._take(share) / count
-        first = 0.0 if self._effort > 300 or not self.dives else 0.25  # heat takes time to mend
+        first = _SHAPING_ENDS if self.shapes else 0.25 * self.dives
         costs_s: list[float] = []
         for number in range(count if moves else 0):
             costs_s.append(best_s())
@@ -135,27 +166,14 @@ class Budget:
             if (moves := self._take(share)) and not self.deadline.passed:
                 yield cooling_for(self.problem, moves, 1, 1.4), self.deadline.share(share)
 
-    def shared_out(self, cooling: Cooling, jobs: int, deadline: Deadline) -> Cooling:
-        """One job's part of a stage."""
-        seconds = deadline.left_s / math.ceil(jobs / self.threads)
+    def shared_out(self, cooling: Cooling, jobs: int, busy: int, deadline: Deadline) -> Cooling:
+        """One job's part of a stage, while some threads are `busy` with other work."""
+        seconds = deadline.left_s / math.ceil(jobs / max(self.threads - busy, 1))
         return replace(cooling, moves=cooling.moves / jobs, seconds=seconds)
 
     @property
-    def _heats(self) -> int:
-        if self.search.start == "greedy":
-            most = min(_MOST_RESTARTS, self._seconds * _RACE_SHARE / _LEAST_STAGE_S)
-            count = int(min(most, self._effort * _RACE_SHARE / _RESTART_EFFORT))
-            return max(count, 2) if self._moves else 1
-        if not self.shares or self.districts > 1:
-            return 1
-        most = min(_MOST_HEATS, self._seconds * _RACE_SHARE / _LEAST_STAGE_S)
-        return int(min(most, self._effort * _RACE_SHARE / _HEAT_EFFORT))
-
-    @property
     def _rounds(self) -> int:
-        if not (
-            self.dives or self.shares
-        ):  # packing gains more from cooling again than from cooling slowly
+        if not (self.dives or self.shares):  # packing gains more from cooling again than slowly
             return int(np.clip(self._effort / _TRIP_ROUND_EFFORT, 1, 30))
         count = min(self._effort / 10, self._seconds / 2 / _LEAST_STAGE_S)
         return int(np.clip(count, 2, _MOST_ROUNDS)) if self.shares else 1

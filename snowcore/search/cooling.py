@@ -11,7 +11,9 @@ _HOT, _COLD = 1.0, 0.07
 _SOFT, _SHARP = 0.03, 0.0025
 # Sweeps to a load. With fewer, packing the loads matters more than ordering them.
 _SHORT_TRIP = 50
-_PACKING = Moves(ruin=9, same_trip=0.1, big_first=1, ends=1, neighbours=12, cycles=0)
+_PACKING = Moves(
+    ruin=9, same_trip=0.1, big_first=1, ends=1, neighbours=12, best_first=False, cycles=0
+)
 
 
 def has_short_trips(problem: Problem) -> bool:
@@ -20,7 +22,7 @@ def has_short_trips(problem: Problem) -> bool:
 
 
 def cooling_for(problem: Problem, moves: float, begin: float, end: float) -> Cooling:
-    """The stretch of the whole cooling between two places, which run from 0 to 1."""
+    """The stretch of a cooling between two places. A usual one runs from 0, hot, to 1, cold."""
     goal, shares, fleet = problem.goal, np.array([begin, end]), len(problem.vehicles)
     work_s, mixture = max(problem.least_plough_s(), 1e-3), Moves()
     sweep_s = work_s / len(problem.tasks)

@@ -1,11 +1,11 @@
 """Routes with their exact times and cost: what the search passes from one stage to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from snowcore.common.arrays import Floats, Ints, Records
-from snowcore.problem.problem import Problem
+from snowcore.problem.problem import Goal, Problem
 from snowcore.problem.tasks import Routes
 from snowcore.search.anneal.annealer import Annealer
 from snowcore.timetable.events import Timetable, play
@@ -27,6 +27,12 @@ class Draft:
     def left(self) -> Records:
         """The tasks that no route does."""
         return np.delete(self.problem.tasks, self.timetable.sweeps["row"])
+
+    def judged_by(self, goal: Goal) -> "Draft":
+        """The same draft under a goal that has the same weights."""
+        if goal == self.problem.goal:
+            return self
+        return replace(self, problem=replace(self.problem, goal=goal))
 
 
 def draft_of(problem: Problem, routes: Routes) -> Draft:

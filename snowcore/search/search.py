@@ -1,7 +1,7 @@
 """The search: share the streets, then anneal the shares and route each vehicle, by turns."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +15,10 @@ from snowcore.search.budget import Budget
 from snowcore.search.draft import Draft
 from snowcore.search.options import Runner, Search, Watcher
 from snowcore.search.stages import Stages
-from snowcore.search.starts import first_draft, redrawn, resumed_draft
+from snowcore.search.starts import first_draft, resumed_draft
 from snowcore.timetable.summary import objective
+
+_MOST_SETBACK = 0.01  # of the cost, in one step of shaping: less would stop the heat's own drift
 
 
 class Found(NamedTuple):
@@ -40,19 +42,31 @@ def run_search(
     budget = Budget(problem, search, deadline)
     stages = Stages(budget, runner, np.random.default_rng(abs(search.seed)))
     if earlier is None:
-        starts = budget.starts
-        first, notes = first_draft(problem, starts[0], budget.for_start(), search.seed)
+        start, strict = budget.start, search.start == "auto" and budget.shapes
+        posed = _in_order(problem) if strict else problem
+        first, notes = first_draft(posed, start, budget.for_start(), search.seed)
     else:
-        starts, notes = ["plan"], ()
+        start, notes = "plan", ()
         first = resumed_draft(problem, earlier, budget.for_start(), search.seed)
-    run = _Run(stages, watch, first, SearchRecord(seed=search.seed, start=starts[0]))
+    record = SearchRecord(seed=search.seed, start=start)
+    run = _Run(stages, watch, first.judged_by(problem.goal), record)
     try:
-        run.improve(starts)
+        run.improve(first)
     except KeyboardInterrupt:
         budget.deadline.cancel()
         run.record.interrupted = True
     run.record.iterations = stages.moves
     return Found(run.best, stages.relaxed, run.record, notes)
+
+
+def _in_order(problem: Problem) -> Problem:
+    """The problem with strict priorities, where their finishes have weights, for the first step.
+
+    Left free from the start, routes often settle with the second priority done before the first.
+    No small move mends that.
+    """
+    goal = problem.goal
+    return replace(problem, goal=replace(goal, strict=goal.strict or any(goal.finish)))
 
 
 @dataclass
@@ -62,20 +76,17 @@ class _Run:
     best: Draft
     record: SearchRecord
 
-    def improve(self, starts: list[str]) -> None:
-        """Race the starts, cool the winner, and settle its balance."""
+    def improve(self, draft: Draft) -> None:
+        """Shape the routes, anneal and route them by turns, and settle their balance."""
         stages, budget = self.stages, self.stages.budget
-        draft = self._note(self.best)
+        self._note(draft)
         if not budget.sweeps or budget.deadline.passed:
             return
-        draft = self._note(stages.route(draft, budget.for_first_routing()))
-        if starts == ["balanced"] and budget.redraws:
-            draft = redrawn(draft, budget.for_start(), budget.search.seed)
-            draft = self._note(stages.route(draft, budget.for_first_routing()))
-        if len(starts) > 1:
-            draft = self._race(draft, starts)
+        draft = self._note(stages.route(self._shaped(draft), budget.for_first_routing()))
+        if self.record.start == "greedy":
+            draft = self._restarted(draft)
         for cooling, deadline in budget.rounds(lambda: self.best.cost_s):
-            draft = self._note(stages.anneal(stages.shake(draft), cooling, deadline))
+            draft = self._note(stages.anneal(stages.shake(draft, deadline), cooling, deadline))
             if budget.shares and not budget.deadline.passed:
                 draft = self._note(stages.route(draft, budget.for_routing(deadline)))
         # Annealing cannot see a junction pass to another vehicle, so the last steps are short.
@@ -83,23 +94,29 @@ class _Run:
         for cooling, deadline in budget.settling():
             draft = self._note(stages.anneal(draft, cooling, deadline))
 
-    def _race(self, draft: Draft, starts: list[str]) -> Draft:
-        """Give each start a short search. The first has been routed already."""
-        stages, budget, problem = self.stages, self.stages.budget, self.best.problem
-        for heat, (cooling, deadline) in enumerate(budget.heats()):
-            start, before = starts[heat % len(starts)], self.best
-            if heat:
-                draft = first_draft(problem, start, deadline.share(0.3), stages.seed()).draft
+    def _shaped(self, draft: Draft) -> Draft:
+        """Cool once and slowly. A step that sets the search far back is not kept."""
+        goal = self.best.problem.goal
+        for step, (cooling, deadline) in enumerate(self.stages.budget.shaping()):
+            annealed = self._note(self.stages.anneal(draft, cooling, deadline))
+            if not step or annealed.cost_s < draft.cost_s * (1 + _MOST_SETBACK):
+                draft = annealed.judged_by(goal)
+        return draft.judged_by(goal)
+
+    def _restarted(self, draft: Draft) -> Draft:
+        """Omer's GRASP: build routes and improve them, again and again. The first are built."""
+        stages, problem = self.stages, self.best.problem
+        for restart, (cooling, deadline) in enumerate(stages.budget.restarts()):
+            if restart:
+                draft = first_draft(problem, "greedy", deadline.share(0.3), stages.seed()).draft
                 draft = stages.route(draft, deadline.share(0.4))
             self._note(stages.anneal(draft, cooling, deadline))
-            if self.best is not before:
-                self.record.start = start
         return self.best
 
     def _note(self, draft: Draft) -> Draft:
         budget = self.stages.budget
         if draft.cost_s < self.best.cost_s:
-            self.best = draft
+            self.best = draft.judged_by(budget.problem.goal)
         times_s = self.best.timetable.times_s
         milestone = Milestone(
             seconds=round(time.time() - budget.began, 2),

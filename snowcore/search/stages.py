@@ -1,6 +1,8 @@
 """The stages that a search repeats. Each takes a draft, and gives another."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +13,12 @@ from snowcore.route.plain import is_plain
 from snowcore.search.anchors import anchored
 from snowcore.search.anneal.annealer import Annealer, Cooling
 from snowcore.search.budget import Budget
-from snowcore.search.districts import districts
+from snowcore.search.districts import District, districts
 from snowcore.search.draft import Draft, draft_of
 from snowcore.search.jobs import ALWAYS_FITS, AnnealJob, Routed, RouteJob, fits_one_dive
-from snowcore.search.options import Runner
+from snowcore.search.options import Job, Runner
 from snowcore.search.passing import clear_in_passing
+from snowcore.search.starts import resumed_draft
 
 
 @dataclass
@@ -37,7 +40,6 @@ class Stages:
     def route(self, draft: Draft, deadline: Deadline) -> Draft:
         """Branch-and-dive for each vehicle whose sweeps have changed, and once for the bound."""
         if not self.budget.dives:
-            self._run(draft, [], deadline)
             return draft
         if len(draft.routes) == 1:
             return self._route_alone(draft, deadline)
@@ -74,8 +76,7 @@ class Stages:
     def _run(self, draft: Draft, crew: list[int], deadline: Deadline) -> list[Routed]:
         """Share the time among the vehicles by their sweeps. The bound's job goes first."""
         problem, routes, budget = draft.problem, draft.routes, self.budget
-        bounds = [] if self._bounded else [BoundJob(problem, deadline, budget.search.integer_bound)]
-        self._bounded, sweeps = True, sum(len(routes[number]) for number in crew)
+        bounds, sweeps = self._bound_once(draft, deadline), sum(len(routes[n]) for n in crew)
         threads_s = deadline.left_s * (budget.threads - 0.5 * len(bounds))
         jobs = [
             RouteJob(
@@ -89,17 +90,29 @@ class Stages:
             )
             for place, n in enumerate(crew)
         ]
+        return self._beside(bounds, jobs)
+
+    def _bound_once(self, draft: Draft, deadline: Deadline) -> list[BoundJob]:
+        """The bound's job, for the first stage that asks."""
+        is_first, self._bounded = not self._bounded, True
+        problem = draft.judged_by(self.budget.problem.goal).problem
+        return [BoundJob(problem, deadline, self.budget.search.integer_bound)] * is_first
+
+    def _beside(self, bounds: list[BoundJob], jobs: Sequence[Job]) -> list[Any]:
         results = self.runner([*bounds, *jobs])
         if bounds:
-            self.relaxed = results[0]
-        return results[len(bounds) :]
+            self.relaxed = results.pop(0)
+        return results
 
-    def shake(self, draft: Draft) -> Draft:
+    def shake(self, draft: Draft, deadline: Deadline) -> Draft:
         """The best of the draft and of changes to it that annealing would be slow to find."""
         problem, left, options = draft.problem, draft.left, [draft]
         if any(vehicle.roams for vehicle in problem.vehicles):
             moved = anchored(problem, [problem.segments_of(route) for route in draft.routes], left)
             options.append(draft_of(moved, Annealer(moved, draft.routes).fill().routes()))
+        if problem.tandem.any():  # the teams' routes are planned anew
+            states = [route["state"] for route in draft.routes]
+            options.append(resumed_draft(problem, states, deadline.share(0.5), self.seed()))
         if len(left):
             stays = (problem.tasks["rank"] <= left["rank"].min()) | problem.tasks["tandem"]
             routes = [route[stays[problem.rows(route["task"])]] for route in draft.routes]
@@ -111,32 +124,33 @@ class Stages:
     def anneal(self, draft: Draft, cooling: Cooling, deadline: Deadline) -> Draft:
         """Anneal districts side by side; or a small town on each thread, keeping the best."""
         problem, budget, routes = draft.problem, self.budget, list(draft.routes)
-        if budget.districts > 1:
-            name, parts = (
-                "district",
-                districts(draft, budget.districts, cooling.softness_s[0], self.rng),
-            )
+        bounds = self._bound_once(draft, deadline if budget.shapes else deadline.share(0.3))
+        whole = budget.districts <= 1 + len(bounds)  # the bound takes the second district's thread
+        if whole:
+            name = "try"
+            parts = [District(np.arange(len(routes)), problem, draft.offsets_s)] * budget.threads
         else:
-            name, parts = "try", [(np.arange(len(routes)), problem)] * budget.threads
-        cooling = budget.shared_out(cooling, len(parts), deadline)
+            name = "district"
+            parts = districts(draft, budget.districts, cooling.softness_s[0], self.rng)
+        cooling = budget.shared_out(cooling, len(parts), 0 if whole else len(bounds), deadline)
         jobs = [
             AnnealJob(
                 f"anneal {name} {number}",
                 part,
                 [routes[vehicle] for vehicle in crew],
-                draft.offsets_s[crew],
+                offsets_s,
                 cooling,
                 deadline,
                 self.seed(),
             )
-            for number, (crew, part) in enumerate(parts, start=1)
+            for number, (crew, part, offsets_s) in enumerate(parts, start=1)
         ]
-        results = self.runner(jobs)
+        results = self._beside(bounds, jobs)
         self.moves += sum(result.moves for result in results)
-        if budget.districts == 1:
+        if whole:
             drafts = (draft_of(problem, result.routes) for result in results)
             return min(drafts, key=lambda each: each.cost_s)
-        for (crew, _), result in zip(parts, results, strict=True):
-            for vehicle, route in zip(crew, result.routes, strict=True):
+        for part, result in zip(parts, results, strict=True):
+            for vehicle, route in zip(part.crew, result.routes, strict=True):
                 routes[vehicle] = route
         return draft_of(problem, routes)

@@ -94,23 +94,6 @@ def _constructed(
         yield First(draft, tuple(f"The start {start} {note}." for note in notes))
 
 
-def redrawn(draft: Draft, deadline: Deadline, seed: int) -> Draft:
-    """Draw `balanced` beats again, weighing streets by how long well-routed beats really take.
-
-    Annealing evens out neighbours, but is slow to move work from one side of a city to the other.
-    """
-    problem, sweeps = draft.problem, draft.timetable.sweeps
-    crew = np.array([len(route) > 0 for route in draft.routes])
-    owner = np.full_like(problem.pin, -1)
-    owner[sweeps["arc"] >> 1] = sweeps["vehicle"]
-    seconds = _weights_s(problem, crew)
-    seconds *= _underestimate(draft, seconds, owner)
-    divide = _divider(problem, "balanced", deadline, np.random.default_rng(abs(seed)))
-    owner = share_out(problem, seconds, crew, divide, by_rank=False)
-    kept = routes_along(_pinned(problem, owner), [route["state"] for route in draft.routes])
-    return _routed_greedily(problem, owner, kept, seed)
-
-
 def _weights_s(problem: Problem, crew: Flags) -> Floats:
     """By type and segment: its work, with its part of the drive out to it."""
     seconds = work_s(problem)
