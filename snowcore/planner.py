@@ -35,6 +35,7 @@ from snowcore.verify import verify
 
 _DEFAULT = Search()
 _WRITING_S_A_SWEEP = 1e-4  # held back from the search, to write and verify the plan
+_ADVICE_SHARE = 0.4  # of the seconds again, where the fleet is too small: more finds fewer vehicles
 _BOUND_S = 5  # for an exact plan's bounds on single figures: a large map may need more
 
 
@@ -101,7 +102,7 @@ def exact_plan(
         BoundJob(problem, Deadline().within(_BOUND_S))(),
     )
     record = SearchRecord(start="exact", interrupted=best.interrupted)
-    plan = _written(network, times, problem, Found(draft, relaxed, record), began)
+    plan = _written(network, times, problem, Found(draft, relaxed, record), began, Deadline())
     _verified(network, plan, times)
     attach_proof(plan, problem, draft.timetable, best.bound)
     return plan
@@ -145,11 +146,17 @@ def _plan(
 ) -> Plan:
     sweeps = sweeps_in(network, problem, earlier) if earlier else None
     found = run_search(problem, search, _deadline(search, began, problem), runner, watch, sweeps)
-    return _written(network, times, problem, found, began)
+    advice_s = math.inf if search.seconds is None else max(search.seconds * _ADVICE_SHARE, 1)
+    return _written(network, times, problem, found, began, Deadline().within(advice_s))
 
 
 def _written(
-    network: Network, times: TaskTimes, problem: Problem, found: Found, began: float
+    network: Network,
+    times: TaskTimes,
+    problem: Problem,
+    found: Found,
+    began: float,
+    advised_by: Deadline,
 ) -> Plan:
     """The plan of a draft, with its advice and its bound."""
     draft = within_limits(found.draft)
@@ -167,7 +174,7 @@ def _written(
         search=found.record,
     )
     plan.summary.unserved_km = round(sum(street.length_m for street in plan.unserved) / 1000, 3)
-    plan.summary.vehicles_needed, plan.notes = advise(network, times, draft, plan)
+    plan.summary.vehicles_needed, plan.notes = advise(network, times, draft, plan, advised_by)
     plan.notes += found.notes
     attach_bound(plan, done, relaxed, priorities(network))
     plan.search.seconds = round(time.time() - began, 2)

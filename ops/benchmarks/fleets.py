@@ -1,32 +1,37 @@
-"""Fleets on real towns: the makespan, the starts, Holmberg's setting, PyVRP, and operations."""
+"""Fleets on real towns: the makespan, the starts, and Holmberg's setting."""
 
 import resource
 from itertools import pairwise
 from pathlib import Path
 from statistics import mean
-from typing import Any, get_args
+from typing import get_args
 
 import networkx as nx
 import numpy as np
-from peers import pyvrp_times_s
-from tables import SMALL_TOWNS, percent, print_head, print_row, run_parts, timed_plan, tour_bounds_s
+from tables import (
+    SMALL_TOWNS,
+    changed,
+    percent,
+    print_head,
+    print_row,
+    run_parts,
+    timed_plan,
+    tour_bounds_s,
+)
 
 from snowcore import (
-    Area,
     Instance,
     Network,
     Search,
-    load_area,
     load_network,
     make_plan,
     postman_tour,
 )
 from snowcore.search.options import Start
 
-CITY_SECONDS = {"bangor-maine": 60, "oslo-east": 60, "portland-central": 120}
-COLUMBUS_SECONDS, PORTO_SECONDS = 300, 300
+CITY_SECONDS = {"bangor-maine": 60, "oslo-east": 60, "portland-central": 60}
+LARGE_SECONDS, HASTY_SECONDS = 300, 20
 START_TOWNS, START_SECONDS = ["kotka", "herrenberg"], 3
-PEER_TOWN, PEER_SECONDS = "kotka", 20
 PAPER_VEHICLES, PAPER_FIXED_S = 4, 200
 
 
@@ -81,7 +86,7 @@ def _as_in_the_paper(network: Network) -> Network:
     for node, about in graph.nodes(data=True):
         point = network.point_of[node]
         about.update(lat=network.lat[point], lon=network.lon[point])
-    area = _changed(
+    area = changed(
         network.area,
         objective={"mean_time": 0, "total_time": 1, "vehicle_s": PAPER_FIXED_S, "compactness": 0},
         turns={"straight": 0, "right": 0, "left": 0, "u_turn": 0},
@@ -102,85 +107,16 @@ def _l1(network: Network) -> float:
     return tour_s / PAPER_VEHICLES + tour_s + PAPER_FIXED_S * PAPER_VEHICLES
 
 
-def pyvrp(data: Path) -> None:
-    """What both can model: turns, a depot, two sweeps at most, the least total within a shift."""
-    area = load_area(data / "towns" / f"{PEER_TOWN}.toml")
-    rules = [{**rule.model_dump(), "sweeps": min(int(rule.sweeps), 2)} for rule in area.streets]
-    area = _changed(area, streets=rules, junctions={})
-    shift_s = 1.15 * make_plan(load_network(area), Search(seconds=2)).summary.lower_bound.makespan_s
-    area = _changed(
-        area,
-        objective={"priorities": "ignore", "makespan": 0, "compactness": 0},
-        vehicles=[{**area.vehicles[0].model_dump(), "shift_h": shift_s / 3600}],
-    )
-    network = load_network(area)
-    ours = make_plan(network, Search(seconds=PEER_SECONDS / 2)).summary  # on twice the cores
-    theirs = pyvrp_times_s(network, PEER_SECONDS, shift_s)
-    print_head("Solver", "Seconds", "Cores", "Total, s", "Above our bound")
-    for *about, total_s in (
-        ("Snowcore", PEER_SECONDS // 2, 2, ours.total_s),
-        ("PyVRP", PEER_SECONDS, 1, theirs.sum()),
-    ):
-        print_row([*about, f"{total_s:,.0f}", percent(total_s / ours.lower_bound.total_s)])
-
-
-def operations(data: Path) -> None:
-    """Mixed fleets, salt and tandem."""
-    print_head("Area", "Vehicles", "Seconds", "Makespan, s", "Priority 1 clear, s", "Proven gap")
-    for path in sorted((data / "towns" / "operations").glob("*.toml")):
-        plan, took_s = timed_plan(load_network(path), Search(seconds=15))
-        summary = plan.summary
-        times = [
-            f"{took_s:.1f}",
-            f"{summary.makespan_s:,.0f}",
-            f"{summary.priority_done_s[1]:,.0f}",
-        ]
-        print_row([path.stem, summary.vehicles, *times, percent(1 + summary.gap)])
-
-
-def priorities(data: Path) -> None:
-    """Herrenberg with priorities first, against its priority 1 alone and against ignoring them."""
-    area = load_area(data / "towns" / "herrenberg.toml")
-    urgent = [
-        {**r.model_dump(), "sweeps": r.sweeps if r.priority == 1 else 0} for r in area.streets
-    ]
-    first, alone, ignored = (
-        make_plan(load_network(each), Search(seconds=10)).summary
-        for each in (
-            _changed(area, objective={"priorities": "first"}),
-            _changed(area, objective={"priorities": "first"}, streets=urgent),
-            area,
-        )
-    )
-    print_head("Figure", "Priorities first, s", "Compared with", "s", "Above")
-    for name, own_s, other, other_s in (
-        (
-            "Priority 1 clear",
-            first.priority_done_s[1],
-            "those streets alone",
-            alone.priority_done_s[1],
-        ),
-        ("Makespan", first.makespan_s, "priorities ignored", ignored.makespan_s),
-    ):
-        print_row([name, f"{own_s:,.0f}", other, f"{other_s:,.0f}", percent(own_s / other_s)])
-
-
-def _changed(area: Area, **keys: Any) -> Area:
-    return Area.model_validate(area.model_dump(exclude_unset=True) | keys)
-
-
 if __name__ == "__main__":
     run_parts(
         __doc__,
         {
             "towns": lambda data: _makespans(data, dict.fromkeys(SMALL_TOWNS, 15)),
             "cities": lambda data: _makespans(data, CITY_SECONDS),
-            "columbus": lambda data: _makespans(data, {"columbus": COLUMBUS_SECONDS}),
-            "porto": lambda data: _makespans(data, {"porto": PORTO_SECONDS}),
+            "columbus": lambda data: _makespans(data, {"columbus": LARGE_SECONDS}),
+            "hasty": lambda data: _makespans(data, {"columbus": HASTY_SECONDS}),
+            "porto": lambda data: _makespans(data, {"porto": LARGE_SECONDS}),
             "starts": starts,
             "paper": paper,
-            "pyvrp": pyvrp,
-            "operations": operations,
-            "priorities": priorities,
         },
     )

@@ -11,7 +11,7 @@ from tables import percent, print_head, print_row, run_parts
 from snowcore import Instance, Search, postman_tour, read_instance, solve
 
 SECONDS = {"gdb": 2, "val": 10, "mval": 4, "egl": 10, "ur": 4}
-LARGE, LARGE_SECONDS = ["egl-g1-A", "egl-g2-E"], 60
+LARGE, LARGE_SECONDS = ["egl-g1-A", "egl-g2-E", "Lpr-a-05", "Lpr-c-05"], 60
 
 
 def _family(data: Path, family: str) -> dict[str, tuple[Instance, int]]:
@@ -39,8 +39,8 @@ def whole_family(family: str, data: Path) -> None:
 
 
 def large(data: Path) -> None:
-    """The engine on two of the largest files."""
-    instances = _family(data, "egl-g")
+    """The engine on four of the largest files."""
+    instances = _family(data, "egl-g") | _family(data, "lpr")
     for name in LARGE:
         _engine(name, [instances[name]], LARGE_SECONDS)
 

@@ -5,8 +5,9 @@ import csv
 import time
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
-from snowcore import Network, Plan, Search, make_plan
+from snowcore import Area, Network, Plan, Search, make_plan
 
 SMALL_TOWNS = [
     "deufringen",
@@ -34,6 +35,11 @@ def tour_bounds_s(data: Path) -> dict[str, float]:
     """The reference bound on one vehicle's tour, by town."""
     with (data / "towns" / "bounds.csv").open(encoding="utf-8") as file:
         return {row["town"]: float(row["tour_bound_s"]) for row in csv.DictReader(file)}
+
+
+def changed(area: Area, **keys: Any) -> Area:
+    """The area with other values for some of its keys."""
+    return Area.model_validate(area.model_dump(exclude_unset=True) | keys)
 
 
 def timed_plan(network: Network, search: Search) -> tuple[Plan, float]:

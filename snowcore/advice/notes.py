@@ -2,6 +2,7 @@
 
 from snowcore.advice.map_notes import map_notes
 from snowcore.advice.shortfall import is_short, more_vehicles
+from snowcore.common.deadline import Deadline
 from snowcore.problem.times import TaskTimes
 from snowcore.schemas.plan import Plan
 from snowcore.search.draft import Draft
@@ -9,10 +10,10 @@ from snowcore.streets.network import Network
 
 
 def advise(
-    network: Network, times: TaskTimes, draft: Draft, plan: Plan
+    network: Network, times: TaskTimes, draft: Draft, plan: Plan, deadline: Deadline
 ) -> tuple[int | None, list[str]]:
     """The vehicles needed, where the fleet is too small, and notes in plain words."""
-    needed, notes = _fleet_advice(network, times, draft)
+    needed, notes = _fleet_advice(network, times, draft, deadline)
     for rule in network.area.streets:
         done_h = plan.summary.priority_done_s.get(rule.priority, 0) / 3600
         if rule.deadline_h and not rule.any_time and done_h > rule.deadline_h:
@@ -31,10 +32,15 @@ def advise(
     return needed, list(dict.fromkeys(notes))
 
 
-def _fleet_advice(network: Network, times: TaskTimes, draft: Draft) -> tuple[int | None, list[str]]:
+def _fleet_advice(
+    network: Network, times: TaskTimes, draft: Draft, deadline: Deadline
+) -> tuple[int | None, list[str]]:
     if not is_short(draft):
         return None, []
-    fleet, (more, complete) = len(network.area.fleet), more_vehicles(network, times, draft)
+    fleet, (more, complete) = (
+        len(network.area.fleet),
+        more_vehicles(network, times, draft, deadline),
+    )
     notes = []
     if more:
         notes.append(

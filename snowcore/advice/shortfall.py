@@ -1,5 +1,6 @@
 """How many vehicles would do, where the fleet cannot cover the work."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,11 +18,14 @@ from snowcore.search.anchors import anchored
 from snowcore.search.anneal.annealer import Annealer
 from snowcore.search.convoys import convoy_routes
 from snowcore.search.draft import Draft, draft_of, within_limits
+from snowcore.search.options import Search, run_on_threads
+from snowcore.search.search import run_search
 from snowcore.search.starts import first_draft
 from snowcore.streets.network import Network
 
 _TRIED_SWEEPS = 30_000  # larger fleets are tried until this many sweeps have been placed
 _MOST_TRIES = 8
+_MOVES_A_SWEEP = 4  # in each try: more may save a vehicle, and delay the plan
 
 
 def is_short(draft: Draft) -> bool:
@@ -29,21 +33,24 @@ def is_short(draft: Draft) -> bool:
     return NO_PARTNER in draft.problem.left_out.values() or len(draft.left) > 0
 
 
-def more_vehicles(network: Network, times: TaskTimes, draft: Draft) -> tuple[int, bool]:
+def more_vehicles(
+    network: Network, times: TaskTimes, draft: Draft, deadline: Deadline
+) -> tuple[int, bool]:
     """How many more vehicles would do, and whether they would do all of the work.
 
     The count comes from routes really built, so it is enough, if not always the least.
     """
     more, complete = _for_the_rest(network, draft)
-    further, resumed = more, draft.problem.swept_before.any()
-    for _ in range(0 if resumed else min(_TRIED_SWEEPS // network.sweeps.sum(), _MOST_TRIES)):
+    if draft.problem.swept_before.any():
+        return int(more.sum()), complete
+    tries = min(_TRIED_SWEEPS // network.sweeps.sum(), _MOST_TRIES)
+    if complete and (fewer := _fewer(network, times, draft, more, tries, deadline)):
+        return fewer, True
+    further = more
+    for _ in range(tries):
         if not further.any():
             break
-        vehicles = [
-            spec.model_copy(update={"count": spec.count + int(extra)})
-            for spec, extra in zip(network.area.vehicles, more, strict=True)
-        ]
-        larger = replace(network, area=network.area.model_copy(update={"vehicles": vehicles}))
+        larger = _with_more(network, more)
         draft = within_limits(
             first_draft(build_problem(larger, times), "balanced", Deadline(), 0).draft
         )
@@ -52,6 +59,40 @@ def more_vehicles(network: Network, times: TaskTimes, draft: Draft) -> tuple[int
         further, complete = _for_the_rest(larger, draft)
         more += np.ceil(further / 2).astype(np.int64)
     return int(more.sum()), complete
+
+
+def _fewer(
+    network: Network, times: TaskTimes, draft: Draft, more: Ints, tries: int, deadline: Deadline
+) -> int:
+    """The first count up to `more` with which a short search does all the work; or 0.
+
+    Each count is guessed from the share of the work that the one before it did.
+    """
+    count, fleet = 0, len(network.area.fleet)
+    for _ in range(tries):
+        problem = draft.problem
+        work_s, left_s = (
+            problem.least_plough_s(),
+            replace(problem, tasks=draft.left).least_plough_s(),
+        )
+        count += max(math.ceil((fleet + count) * left_s / max(work_s - left_s, 1)), 1)
+        if count > more.sum() or deadline.passed:
+            break
+        by_type = np.diff(np.rint(np.cumsum(more) * count / more.sum()), prepend=0)
+        problem = build_problem(_with_more(network, by_type.astype(np.int64)), times)
+        search = Search(iterations=_MOVES_A_SWEEP * len(problem.tasks))
+        found = run_search(problem, search, deadline.share(0.5), run_on_threads, prove=False)
+        if not is_short(draft := within_limits(found.draft)):
+            return count
+    return 0
+
+
+def _with_more(network: Network, more: Ints) -> Network:
+    vehicles = [
+        spec.model_copy(update={"count": spec.count + int(extra)})
+        for spec, extra in zip(network.area.vehicles, more, strict=True)
+    ]
+    return replace(network, area=network.area.model_copy(update={"vehicles": vehicles}))
 
 
 def _for_the_rest(network: Network, draft: Draft) -> tuple[Ints, bool]:

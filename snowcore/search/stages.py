@@ -30,7 +30,7 @@ class Stages:
     rng: np.random.Generator
     moves: int = 0
     relaxed: Relaxed = field(default_factory=Relaxed)
-    _bounded: bool = False
+    bounded: bool = False  # the bound has been asked for, or is not wanted
     _routed: dict[int, Ints] = field(default_factory=dict)  # by vehicle: its sweeps when routed
 
     def seed(self) -> int:
@@ -65,7 +65,7 @@ class Stages:
         uncut = not (vehicle.refills or problem.goal.ranked or problem.tandem.any())
         everywhere = is_plain(problem) or (problem.work.sweeps > 0).mean() > 0.7
         whole = fits_one_dive(len(draft.routes[0]), deadline) and not len(draft.left)
-        self._bounded = own = everywhere and whole and from_depot and uncut
+        self.bounded = own = everywhere and whole and from_depot and uncut
         tries = max(self.budget.threads - (not own), 1) if len(draft.routes[0]) else 0
         results = self._run(draft, [0] * tries, deadline)
         if own:
@@ -94,7 +94,7 @@ class Stages:
 
     def _bound_once(self, draft: Draft, deadline: Deadline) -> list[BoundJob]:
         """The bound's job, for the first stage that asks."""
-        is_first, self._bounded = not self._bounded, True
+        is_first, self.bounded = not self.bounded, True
         problem = draft.judged_by(self.budget.problem.goal).problem
         return [BoundJob(problem, deadline, self.budget.search.integer_bound)] * is_first
 
