@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
+from uuid import UUID, uuid4
 
 import numpy as np
 
@@ -40,14 +41,14 @@ class Tree(NamedTuple):
 
 
 class Travel:
-    """Legs on some roads. What it has found stays in this process; a pickled copy starts empty."""
+    """Legs on some roads. What it has found is not pickled: each process finds its own, once."""
 
     def __init__(self, roads: Roads) -> None:
-        self.roads = roads
+        self.roads, self._token = roads, uuid4()
         self._found: dict[Hashable, Any] = {}
 
-    def __reduce__(self) -> tuple[type["Travel"], tuple[Roads]]:
-        return Travel, (self.roads,)
+    def __reduce__(self) -> tuple[Callable[..., "Travel"], tuple[UUID, Roads]]:
+        return _copy_of, (self._token, self.roads)
 
     def pack(self, seconds: Floats, metres: Floats | float = 0.0) -> Ints:
         """Times and distances as legs."""
@@ -136,6 +137,17 @@ class Travel:
         if site.state >= 0:
             return np.array([site.state])
         return at_vertex if site.vertex >= 0 else np.flatnonzero(self.roads.main[kind])
+
+
+_last_copy: dict[UUID, Travel] = {}
+
+
+def _copy_of(token: UUID, roads: Roads) -> Travel:
+    """A worker's jobs of one search share their legs. The next search's take their place."""
+    if (copy := _last_copy.get(token)) is None:
+        _last_copy.clear()
+        copy = _last_copy[token] = Travel(roads)
+    return copy
 
 
 def _of_kind(graphs: Graph, kind: int) -> Graph:

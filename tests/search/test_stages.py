@@ -1,5 +1,6 @@
 """Each stage of a fleet's search by itself, on a case that needs it."""
 
+import pickle
 from dataclasses import replace
 from itertools import pairwise
 
@@ -131,3 +132,11 @@ def test_beginning_in_order_clears_the_first_priority_sooner(monkeypatch):
     in_order_s = first_clear_s()
     monkeypatch.setattr(search, "_in_order", lambda problem: problem)
     assert in_order_s < 0.97 * first_clear_s()
+
+
+def test_a_workers_jobs_share_the_legs_of_one_search_only():
+    one, other = line([3]).travel, line([5]).travel
+    first, second = (pickle.loads(pickle.dumps(one)) for _ in range(2))
+    assert first is second is not one
+    assert pickle.loads(pickle.dumps(other)).roads.vertices == other.roads.vertices
+    assert pickle.loads(pickle.dumps(one)) is not first
