@@ -34,7 +34,7 @@ _OSM_ID = re.compile(r"[RW]\d+")
 _one_at_a_time = threading.Lock()
 
 
-class Match(BaseModel):
+class Candidate(BaseModel):
     """One thing that bears the name."""
 
     osm_id: str
@@ -50,8 +50,8 @@ class Match(BaseModel):
 class FoundPlace(BaseModel):
     """What `map.place` was taken to mean, and what else it could."""
 
-    match: Match
-    others: list[Match]
+    match: Candidate
+    others: list[Candidate]
     geojson: str
 
     def lines(self) -> list[str]:
@@ -90,7 +90,7 @@ def _path(maps: Path, area: Area) -> Path:
     return maps / f"place-{hashlib.sha256(str(area.map.place).encode()).hexdigest()[:16]}.json"
 
 
-def _choose(area: Area, found: list[tuple[Match, Geometry]], settings: Settings) -> FoundPlace:
+def _choose(area: Area, found: list[tuple[Candidate, Geometry]], settings: Settings) -> FoundPlace:
     """The best-known town of the name. If that is a point, only an outline round it will do."""
     is_id = _OSM_ID.fullmatch(str(area.map.place))
     towns = [(match, shape) for match, shape in found if is_id or _TOWN_KINDS.fullmatch(match.kind)]
@@ -105,12 +105,12 @@ def _choose(area: Area, found: list[tuple[Match, Geometry]], settings: Settings)
     raise InputError(" ".join([f"{area.source}: map.place: {cause}.", advice, *offer]))
 
 
-def _offer(matches: list[Match]) -> list[str]:
+def _offer(matches: list[Candidate]) -> list[str]:
     listed = "; ".join([str(match) for match in matches if match.km2][:MOST_OFFERED])
     return [f"To take another match, give its id as the place: {listed}."] if listed else []
 
 
-def _search(area: Area, settings: Settings) -> list[tuple[Match, Geometry]]:
+def _search(area: Area, settings: Settings) -> list[tuple[Candidate, Geometry]]:
     """Every match with its shape, the best-known first."""
     import osmnx  # takes seconds
 
@@ -141,12 +141,12 @@ def _search(area: Area, settings: Settings) -> list[tuple[Match, Geometry]]:
         raise OutsideError(f"{host} sent something other than places") from None
 
 
-def _match(row: dict[str, Any]) -> tuple[Match, Geometry]:
+def _match(row: dict[str, Any]) -> tuple[Candidate, Geometry]:
     shape = shapely.make_valid(shapely.geometry.shape(row["geojson"]))
     parts = shapely.get_parts(shapely.get_parts(shape))  # a mended outline may nest them
     polygons = [orient(part) for part in parts if part.area]
     m2 = sum(Geod(ellps="WGS84").geometry_area_perimeter(each)[0] for each in polygons)
-    match = Match(
+    match = Candidate(
         osm_id=one_line(f"{row.get('osm_type', '')[:1].upper()}{row.get('osm_id', 'no id')}"),
         name=one_line(row["display_name"]),
         kind=one_line(f"{row['class']}={row['type']}"),

@@ -8,7 +8,7 @@ import numpy as np
 from snowcore.bounds.chore import Chore, merged
 from snowcore.bounds.combine import cheapest_order, least_sum, objective_weights
 from snowcore.bounds.counting import counted
-from snowcore.bounds.flow import NONE, Flow, Stages
+from snowcore.bounds.flow import NONE, CrewFlow, Staging
 from snowcore.bounds.phased import PhasedProgram
 from snowcore.bounds.pooled import least_driven_s
 from snowcore.bounds.proof import MAKESPAN, TOTAL, Figure, Proof, Relaxed, finish
@@ -92,7 +92,7 @@ class _Agenda:
                     program.solve(weights, deadline.share(0.6 if sums[done:] else 1))
                 )
 
-    def _stages(self, ranks: list[int], *, timed: bool, home: bool) -> Stages:
+    def _stages(self, ranks: list[int], *, timed: bool, home: bool) -> Staging:
         """A stage for each of these ranks; and to follow routes `home`, one for all other work."""
         chore, due = self.chore, self.chore.work.sweeps > 0
         of = np.where(due & home, len(ranks), NONE)
@@ -100,14 +100,14 @@ class _Agenda:
             of[due & (chore.rank == rank)] = stage
         figures = [finish(*ranks[: n + 1]) if timed else None for n in range(len(ranks))]
         in_order = self.problem.goal.strict and ranks == chore.due_ranks[: len(ranks)]
-        return Stages(
+        return Staging(
             of=of,
             figures=(*figures, None) if (of == len(ranks)).any() else tuple(figures),
             early=(chore.rank == chore.ranks) | (not in_order),
             home=home,
         )
 
-    def _program(self, stages: Stages, deadline: Deadline) -> PhasedProgram | None:
+    def _program(self, stages: Staging, deadline: Deadline) -> PhasedProgram | None:
         """The program with as many crews apart as there is time for, if there is time for any."""
         crews = sorted(self.chore.crews, key=lambda crew: crew.vehicles[0].kind)
         kinds = groupby(crews, key=lambda crew: crew.vehicles[0].kind)
@@ -117,7 +117,7 @@ class _Agenda:
         for groups in ([[crew] for crew in crews], [list(kind) for _, kind in kinds], [crews]):
             if copy * len(groups) <= most:
                 chore = replace(self.chore, crews=tuple(map(merged, groups)))
-                return PhasedProgram(Flow(chore, stages), self._least_s)
+                return PhasedProgram(CrewFlow(chore, stages), self._least_s)
         return None
 
     def _least_s(self, figure: Figure) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from snowcore.bounds.flow import NONE, Flow
+from snowcore.bounds.flow import NONE, CrewFlow
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.route.cuts import connectivity_cuts, link_graph, odd_cuts
 
@@ -32,7 +32,7 @@ class Cuts(NamedTuple):
     keys: Ints
 
 
-def duties(flow: Flow, stage: int, *, alone: bool) -> Iterator[Duty]:
+def duties(flow: CrewFlow, stage: int, *, alone: bool) -> Iterator[Duty]:
     """The work up to a stage, or `alone` that of the stage, and the parts that few crews can do."""
     of, due = flow.stages.of, flow.work.sweeps > 0
     first = stage if alone and not flow.stages.early[due & (of == stage)].any() else 0
@@ -49,7 +49,7 @@ def duties(flow: Flow, stage: int, *, alone: bool) -> Iterator[Duty]:
 class Borders:
     """A duty's walks as closed ones: each begins and ends with a link to one further vertex."""
 
-    def __init__(self, flow: Flow, duty: Duty, rng: np.random.Generator) -> None:
+    def __init__(self, flow: CrewFlow, duty: Duty, rng: np.random.Generator) -> None:
         roads, phase, onward = flow.chore.roads, flow["phase"], flow["onward"]
         ours = duty.crews[flow["crew"]]
         within = ours & (duty.first <= phase) & (phase <= duty.last)

@@ -29,7 +29,7 @@ COLUMN = np.dtype(
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Stages:
+class Staging:
     """Which work a flow holds, and in what order."""
 
     of: Ints  # by segment: its stage, or `NONE` to leave it out
@@ -41,10 +41,10 @@ class Stages:
         return len(self.figures)
 
 
-class Flow:
+class CrewFlow:
     """The columns. Each state has a node at which it begins, and one at which it ends."""
 
-    def __init__(self, chore: Chore, stages: Stages) -> None:
+    def __init__(self, chore: Chore, stages: Staging) -> None:
         self.chore, self.stages, self.nodes = chore, stages, END + 1
         self.work = chore.work.only(stages.of != NONE)
         self._parts: list[Records] = []

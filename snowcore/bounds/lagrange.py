@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from snowcore.bounds.flow import END, NONE, Flow
+from snowcore.bounds.flow import END, NONE, CrewFlow
 from snowcore.common.arrays import Floats, Ints, hot_kernel, offsets
 
 _VISITS, _MOST_SWEEPS = 4, 100  # of each node between two looks for loops, and the most looks
@@ -19,7 +19,7 @@ _NOISE = 1e-9  # for each column; far below what `ROUNDING` takes off a bound
 class Lagrangian:
     """The cheapest way to fill a flow's pools, at given costs."""
 
-    def __init__(self, flow: Flow) -> None:
+    def __init__(self, flow: CrewFlow) -> None:
         self._flow = flow
         open_ = np.flatnonzero(flow["pool"] == NONE)
         self._open = open_[np.argsort(flow["head"][open_], kind="stable")]

@@ -1,4 +1,4 @@
-"""The linear program over a `Flow`: the least weighted sum of a plan's figures."""
+"""The linear program over a `CrewFlow`: the least weighted sum of a plan's figures."""
 
 import math
 import time
@@ -9,7 +9,7 @@ from scipy.sparse import coo_array, csr_array, hstack, vstack
 
 from snowcore.bounds.borders import Borders, Cuts, duties
 from snowcore.bounds.chore import by_segment
-from snowcore.bounds.flow import END, NONE, Flow
+from snowcore.bounds.flow import END, NONE, CrewFlow
 from snowcore.bounds.lagrange import Lagrangian
 from snowcore.bounds.pdhg import RoughProgram
 from snowcore.bounds.proof import MAKESPAN, TOTAL, Figure, Proof
@@ -28,7 +28,7 @@ _MOST_MENDINGS = 30
 class PhasedProgram:
     """The columns are the flow's, then the figures. A crew's mean time is at most each figure."""
 
-    def __init__(self, flow: Flow, least_s: Callable[[Figure], float]) -> None:
+    def __init__(self, flow: CrewFlow, least_s: Callable[[Figure], float]) -> None:
         """`least_s` gives what is proven of a figure already."""
         chore, stages = flow.chore, flow.stages
         self._flow, self._lagrangian = flow, Lagrangian(flow)
@@ -172,7 +172,7 @@ def _lower(prices: Floats, local: Flags, crossings: csr_array, gains: Floats) ->
     prices *= kept
 
 
-def _equalities(flow: Flow) -> csr_array:
+def _equalities(flow: CrewFlow) -> csr_array:
     """What leaves a node has come to it, and each pool is filled."""
     terms = [(flow["tail"], 0, 1.0), (flow["head"], 0, -1.0), (flow["pool"], flow.nodes, 1.0)]
     rows, columns, entries = [], [], []

@@ -12,14 +12,14 @@ from scipy.sparse.csgraph import dijkstra
 
 from snowcore.bounds.borders import Duty
 from snowcore.bounds.chore import Crew, by_segment, least_by
-from snowcore.bounds.flow import NONE, Flow
+from snowcore.bounds.flow import NONE, CrewFlow
 from snowcore.common.arrays import Flags, Floats
 
 # More bands follow the distances more closely. A hopper's band holds every sweep beyond it.
 _HOPPER_BANDS, _TIME_BANDS = 8, 24
 
 
-def hopper_rows(flow: Flow, number: int, phase: int) -> tuple[csr_array, Floats]:
+def hopper_rows(flow: CrewFlow, number: int, phase: int) -> tuple[csr_array, Floats]:
     """The salt that a crew spreads beyond a ring, up to a phase, came through it in hoppers."""
     crew, roads, arc = flow.chore.crews[number], flow.chore.roads, flow["arc"]
     ours = (flow["crew"] == number) & (flow["phase"] <= phase)
@@ -41,7 +41,7 @@ class TimeRings:
     `work_s / (figure - away_s)` cross the ring. That is convex, so its tangents are cuts.
     """
 
-    def __init__(self, flow: Flow, duty: Duty, *, home: bool) -> None:
+    def __init__(self, flow: CrewFlow, duty: Duty, *, home: bool) -> None:
         chore, roads, arc = flow.chore, flow.chore.roads, flow.chore.roads.turns.arc
         crews = [crew for crew, ours in zip(chore.crews, duty.crews, strict=True) if ours]
         out_s = np.min([crew.out_s for crew in crews], axis=0)
@@ -70,7 +70,7 @@ class TimeRings:
         return slope, slope * (2 * left_s + self._away_s)
 
 
-def _speeds(flow: Flow, duty: Duty) -> Floats:
+def _speeds(flow: CrewFlow, duty: Duty) -> Floats:
     """By crew: what a second of its ploughing is worth, the quickest's being 1. Any would hold."""
     speed = np.zeros(len(duty.crews))
     for number in np.flatnonzero(duty.crews):
@@ -80,7 +80,7 @@ def _speeds(flow: Flow, duty: Duty) -> Floats:
     return speed
 
 
-def _from_refills_s(flow: Flow, crew: Crew) -> Floats:
+def _from_refills_s(flow: CrewFlow, crew: Crew) -> Floats:
     """By vertex: about the time from the nearest refill site, and exactly 0 at each."""
     roads = flow.chore.roads
     states = np.array(sorted({state for v in crew.vehicles for state in v.refills}), np.int64)
@@ -108,7 +108,7 @@ def _beyond(level: Floats, low: float, high: float) -> Floats:
     return np.clip((level - low) / (high - low), 0, 1)
 
 
-def _outwards(flow: Flow, ours: Flags, beyond: Floats) -> Floats:
+def _outwards(flow: CrewFlow, ours: Flags, beyond: Floats) -> Floats:
     """By column: the share of a band's rings that it crosses outwards, or begins beyond."""
     roads = flow.chore.roads
     rise = np.maximum(beyond[roads.head] - beyond[roads.tail], 0)

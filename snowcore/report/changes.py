@@ -11,7 +11,7 @@ from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
 
 
-class Figure(NamedTuple):
+class Comparison(NamedTuple):
     """A row of the comparison, in words."""
 
     name: str
@@ -28,7 +28,7 @@ class Changes:
     moved: list[int]  # to a vehicle that did not have them
     added: list[int]
     dropped: list[int]
-    figures: list[Figure]
+    figures: list[Comparison]
 
     def sentence(self, network: Network) -> str:
         """What the drivers will notice."""
@@ -77,7 +77,7 @@ def _drivers(network: Network, plan: Plan) -> dict[int, set[str]]:
     return drivers
 
 
-def _figures(network: Network, previous: Plan, plan: Plan) -> list[Figure]:
+def _figures(network: Network, previous: Plan, plan: Plan) -> list[Comparison]:
     units = Units(network.area.units)
     old, new = previous.summary, plan.summary
     working = [sum(bool(route.steps) for route in each.routes) for each in (previous, plan)]
@@ -99,6 +99,8 @@ def _figures(network: Network, previous: Plan, plan: Plan) -> list[Figure]:
     return [_figure(*row) for row in rows if row[1] or row[2]]
 
 
-def _figure(name: str, before: float, now: float, spell: Callable[[float], str]) -> Figure:
+def _figure(name: str, before: float, now: float, spell: Callable[[float], str]) -> Comparison:
     change = f"{'+' if now > before else '−'}{spell(abs(now - before))}"
-    return Figure(name, spell(before), spell(now), "" if spell(before) == spell(now) else change)
+    return Comparison(
+        name, spell(before), spell(now), "" if spell(before) == spell(now) else change
+    )

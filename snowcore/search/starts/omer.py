@@ -29,7 +29,7 @@ def random_routes(
     `alpha` runs from 0, for always the cheapest next sweep, to 1, for any. What fits no shift,
     or is not reached by the deadline, is left out.
     """
-    streets = _Streets(problem, rng.choice(_ALPHAS) if alpha is None else alpha, deadline, rng)
+    streets = _OpenSweeps(problem, rng.choice(_ALPHAS) if alpha is None else alpha, deadline, rng)
     drivers = [_Driver(streets, number, busy_s[number]) for number in range(len(allowed))]
     seconds = work_s(problem)[[vehicle.kind for vehicle in problem.vehicles]]
     rank = problem.rank * problem.goal.ranked
@@ -58,7 +58,7 @@ def _quota_s(clocks_s: Floats, seconds: Floats, own: Flags) -> float:
     return float(level(clocks_s, alone_s)[0] * alone_s[0])
 
 
-class _Streets:
+class _OpenSweeps:
     """The sweeps still to be made, and the turn graph, as lists: they are read one at a time."""
 
     def __init__(
@@ -91,7 +91,7 @@ class _Streets:
 class _Driver:
     """One vehicle's route so far. It finishes each street that it begins."""
 
-    def __init__(self, streets: _Streets, number: int, busy_s: float) -> None:
+    def __init__(self, streets: _OpenSweeps, number: int, busy_s: float) -> None:
         problem = streets.problem
         self.streets, self.vehicle = streets, (vehicle := problem.vehicles[number])
         self.turn_s, self.drive_s, self.plough_s = streets.times_s[vehicle.kind]
