@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,18 +28,32 @@ _RESTART_SHARE = 0.3  # more finds a better start, and leaves less time to cool 
 _MOST_RESTARTS = 30  # Omer's count
 _RESTART_EFFORT = 15  # moves a sweep: more judges a restart better, and leaves room for fewer
 
-# More fits the beats together better, and leaves less for dives, which gain little with refills.
-_SHAPING_SHARE, _SHAPING_SHARE_REFILLED = 0.55, 0.75
+_FEW_VEHICLES = 3  # up to which dives do most of the work
 # Places in a cooling, by effort. A hotter start regroups more, and takes longer to mend.
-_EFFORTS, _SHAPING_BEGINS, _SHAPING_ENDS = (15, 80), (0.5, -0.26), 0.68
+_EFFORTS, _SHAPING_BEGINS = (15, 80), (0.5, -0.26)
 # Of the search. The bound is proven beside the first step, and takes longer with priorities.
 _FIRST_STEP, _FIRST_STEP_RANKED = 0.18, 0.38
 _STEP_EFFORT = 3.5  # shorter steps pair more districts, and spend more on setting them up
 
-_MOST_ROUNDS, _TRIP_ROUND_EFFORT = 4, 2500  # more rounds dive more often, and cool more hastily
+_TRIP_ROUND_EFFORT = 2500  # of a packing: less cools more often, and more hastily
 _REHEAT = 0.34  # the place where a packing cools again: hotter forgets more of the last
 _LEAST_GAIN = 2e-4  # in three rounds, for a search with no limit to go on
 _SETTLING_SHARE, _SETTLING_STEPS = 0.12, 4  # more evens out the finishes, and leaves less to cool
+
+
+class _Schedule(NamedTuple):
+    """More shaping fits the beats together better, and more rounds dive more often."""
+
+    shaping_share: float
+    shaping_ends: float  # the place in the cooling from which the rounds go on
+    most_rounds: int
+
+
+_FOR_FEW, _USUAL, _WITH_REFILLS = (
+    _Schedule(0.3, 0.3, 8),
+    _Schedule(0.55, 0.68, 4),
+    _Schedule(0.75, 0.68, 4),
+)
 
 
 class Budget:
@@ -127,7 +142,7 @@ class Budget:
         """One long cooling, in steps between which districts are drawn anew."""
         if not self.shapes:
             return
-        share = _SHAPING_SHARE_REFILLED if self.problem.loads > self.fleet else _SHAPING_SHARE
+        share, last, _ = self._schedule
         ends, moves = self.deadline.share(share), self._take(share)
         is_long = self.problem.goal.ranked and self.districts <= 2
         rest = 1 - (_FIRST_STEP_RANKED if is_long else _FIRST_STEP) / share
@@ -137,7 +152,7 @@ class Budget:
         edges = [0, *np.linspace(1 - rest, 1, steps + 1)] if moves else []
         for begin, end in pairwise(edges):
             if not ends.passed:
-                places = np.interp([begin, end], [0, 1], [first, _SHAPING_ENDS])
+                places = np.interp([begin, end], [0, 1], [first, last])
                 cooling = cooling_for(self.problem, moves * (end - begin), *places)
                 yield replace(cooling, goes_on=True), ends.share((end - begin) / (1 - begin))
 
@@ -145,7 +160,7 @@ class Budget:
         """Each round begins cooler than the last. With no limit set, they end once gains do."""
         count, share = self._rounds, 1 - _SETTLING_SHARE * self.shares
         ends, moves = self.deadline.share(share), self._take(share) / count
-        first = _SHAPING_ENDS if self.shapes else 0.25 * self.dives
+        first = self._schedule.shaping_ends if self.shapes else 0.25 * self.dives
         costs_s: list[float] = []
         for number in range(count if moves else 0):
             costs_s.append(best_s())
@@ -172,11 +187,17 @@ class Budget:
         return replace(cooling, moves=cooling.moves / jobs, seconds=seconds)
 
     @property
+    def _schedule(self) -> _Schedule:
+        if self.problem.loads > self.fleet:
+            return _WITH_REFILLS
+        return _FOR_FEW if self.fleet <= _FEW_VEHICLES and not self.problem.goal.ranked else _USUAL
+
+    @property
     def _rounds(self) -> int:
         if not (self.dives or self.shares):  # packing gains more from cooling again than slowly
             return int(np.clip(self._effort / _TRIP_ROUND_EFFORT, 1, 30))
         count = min(self._effort / 10, self._seconds / 2 / _LEAST_STAGE_S)
-        return int(np.clip(count, 2, _MOST_ROUNDS)) if self.shares else 1
+        return int(np.clip(count, 2, self._schedule.most_rounds)) if self.shares else 1
 
     def _take(self, share: float) -> float:
         """A share of the moves that are left."""
