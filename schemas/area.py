@@ -22,7 +22,9 @@ from snowcore.schemas.correction import Correction
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.forecast import ForecastSettings
 from snowcore.schemas.gps import GpsSettings
+from snowcore.schemas.live import LiveSettings
 from snowcore.schemas.map import MapSource
+from snowcore.schemas.residents import ResidentsSettings
 from snowcore.schemas.spelling import loose, suggestion
 
 PLOUGH_KMH = 15.0
@@ -51,6 +53,26 @@ class Objective(Table):
     change: Amount = Field(
         0.1, description="In a re-plan, the cost of a second of work given to another driver."
     )
+    worth_changing: Amount = Field(
+        0.03, le=1, description="A re-plan that gains a smaller share leaves the routes alone."
+    )
+    overdue: Amount = Field(1, description="In a storm, the weight of a lane-km overdue an hour.")
+    overdue_falloff: Amount = Field(
+        1 / 3, gt=0, le=1, description="A priority's overdue lanes weigh this share of the last's."
+    )
+    work: Positive = Field(1, description="In a storm, the weight of an hour of vehicle time.")
+    finish_after: Amount = Field(
+        1, description="For each vehicle, the weight of an hour from the snow's end to the finish."
+    )
+    new_circuit_s: Amount = Field(
+        60, description="In a storm, the cost of a lap that its driver has not driven before."
+    )
+
+
+class StormSettings(Table):
+    """When a storm's last clearing may begin."""
+
+    leave_cm: Amount = Field(1, description="What may still fall after the last clearing begins.")
 
 
 class Turns(Table):
@@ -82,6 +104,8 @@ class StreetRule(Table):
     tandem: bool = Field(False, description="Side sweeps in one direction are made together.")
     any_time: bool = Field(False, description="Cleared whenever it suits, outside the priorities.")
     deadline_h: Positive | None = Field(None, description="Hours until this priority is clear.")
+    max_cm: Amount | None = Field(None, description="In a storm, a lane is due at this depth.")
+    within_h: Amount = Field(0, description="A lane is overdue this long after it is due.")
 
 
 class VehicleType(Table):
@@ -100,6 +124,7 @@ class VehicleType(Table):
     min_work_h: Amount = Field(0, description="The least ploughing that each should get.")
     max_work_h: Positive | None = Field(None, description="The most ploughing that each may get.")
     refill_s: Pause = 900
+    rest_h: Amount = Field(8, le=168, description="A stop at the depot so long begins a new shift.")
     height_m: Positive | None = Field(None, description="A size not given is never too large.")
     width_m: Positive | None = Field(None, description="With the blade.")
     length_m: Positive | None = None
@@ -172,6 +197,7 @@ class Area(Table):
     objective: Objective = Objective()
     turns: Turns = Field(Turns(), validate_default=True)
     junctions: Junctions = Junctions()
+    storm: StormSettings = StormSettings()
     streets: list[StreetRule] = Field(min_length=1)
     vehicles: list[VehicleType] = Field(min_length=1)
     corrections: list[Correction] = Field([], description="Where the map is wrong.")
@@ -184,6 +210,8 @@ class Area(Table):
     down: list[str] = Field([], description="Vehicles that are out of service.")
     gps: GpsSettings | None = None
     forecast: ForecastSettings | None = None
+    live: LiveSettings = LiveSettings()
+    residents: ResidentsSettings | None = None
 
     _source: str = PrivateAttr("the area")
 
@@ -251,6 +279,11 @@ class Area(Table):
     def fleet(self) -> dict[str, VehicleType]:
         """The type of each vehicle in service, by the vehicle's name."""
         return {name: v for v in self.vehicles for name in v.names if name not in self.down}
+
+    @property
+    def has_standard(self) -> bool:
+        """Whether any rule limits how deep the snow may get while it falls."""
+        return any(rule.max_cm is not None and rule.sweeps for rule in self.streets)
 
     def with_vehicles(self, count: int) -> "Area":
         """The same area with another count of its only vehicle type."""

@@ -1,10 +1,12 @@
 """`plan.json`. Times are seconds from the plan's start, and nodes are the map's node ids."""
 
+from datetime import UTC, datetime, timedelta
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from snowcore.schemas.progress import Progress, SweepKind
+from snowcore.schemas.snowfall import Snowfall
 
 
 class Part(BaseModel):
@@ -24,6 +26,10 @@ class Step(Part):
     length_m: float = 0
     street: str | None = Field(None, description="The name of the street ploughed.")
     priority: int | None = Field(None, description="Of the street ploughed; 0 goes before 1.")
+    interim: bool | None = Field(None, description="In a storm: a pass before the last clearing.")
+    lap: int | None = Field(
+        None, description="In a storm: from 1, and none for a wait in the yard."
+    )
 
 
 class Route(Part):
@@ -62,6 +68,7 @@ class LowerBound(Part):
     total_s: float = 0
     objective: float = 0
     priority_done_s: dict[int, float] = {}
+    storm_cost: float | None = None
 
 
 class Summary(Part):
@@ -84,6 +91,10 @@ class Summary(Part):
     overlap: float = Field(0, description="Share of junctions where two beats meet.")
     measured_share: float = Field(0, description="Share of the time on streets learned from GPS.")
     vehicles_needed: int | None = Field(None, description="Set where the fleet is too small.")
+    storm_cost: float | None = Field(None, description="A storm plan's objective, in hours.")
+    overdue: float | None = Field(None, description="Lane-km times hours, weighted by priority.")
+    work_h: float | None = Field(None, description="All vehicle time but waiting in the yard.")
+    finish_after_h: float | None = Field(None, description="From the snow's end.")
 
 
 class Milestone(Part):
@@ -122,6 +133,47 @@ class Resumed(Part):
     progress: Progress
     delay_s: float = Field(0, description="How much later than planned the last vehicle is back.")
     changes: list[RouteChange] = []
+    kept: bool = Field(False, description="No route changes, as there was too little to gain.")
+
+
+class Service(Part):
+    """How one priority's lanes fare in a storm."""
+
+    priority: int
+    deepest_cm: float
+    overdue_km_h: float
+    overdue_km: float = Field(description="Lanes that are ever overdue by a minute or more.")
+    longest_s: float = Field(description="The most that a lane is overdue.")
+    streets: list[str] = Field([], description="Those most overdue, the worst first.")
+
+
+class Outlook(Part):
+    """How the same routes, at the same times, fare in another snowfall."""
+
+    case: Literal["heavier", "earlier"]
+    overdue: float
+    service: list[Service]
+    left_cm: float = Field(description="The most that falls on a lane after its last sweep.")
+
+
+class StormFigures(Part):
+    """What a storm plan was made for, and what it achieves."""
+
+    snowfall: Snowfall
+    at_s: float = Field(0, description="From the snowfall's start to the plan's second 0.")
+    snow_ends_s: float = Field(description="When all but `storm.leave_cm` has fallen.")
+    service: list[Service] = []
+    outlooks: list[Outlook] = []
+    more_vehicles: int | None = Field(
+        None,
+        description="Where lanes are overdue, an estimate of how many more would meet the "
+        "standard: 0 if this fleet can with more work, and none if no number was found.",
+    )
+
+    @property
+    def starts_at(self) -> datetime:
+        """The plan's second 0."""
+        return self.snowfall.starts_at.astimezone(UTC) + timedelta(seconds=self.at_s)
 
 
 class Plan(Part):
@@ -136,6 +188,7 @@ class Plan(Part):
     notes: list[str] = Field([], description="Warnings and advice, in plain words.")
     search: SearchRecord = SearchRecord()
     resumed: Resumed | None = None
+    storm: StormFigures | None = None
 
     def to_json(self) -> str:
         """The text of `plan.json`."""

@@ -12,6 +12,10 @@ class DoneSweep(BaseModel):
 
     sweep: SweepKind
     nodes: list[int] = Field(min_length=2)
+    start_s: float | None = Field(None, description="On the clock of `Progress.at_s`.")
+    end_s: float | None = None
+    interim: bool | None = Field(None, description="It is no part of a storm's last clearing.")
+    vehicle: str | None = None
 
 
 class Position(BaseModel):
@@ -22,6 +26,10 @@ class Position(BaseModel):
     driven_m: float = 0
     worked_s: float = Field(0, description="Time spent of the shift.")
     ploughed_s: float = 0
+    rested_s: float | None = Field(
+        None, description="In a storm: how long it has been in the yard."
+    )
+    busy_s: float = Field(0, description="In a storm: how long until it can go on from here.")
 
 
 class Progress(BaseModel):
@@ -29,6 +37,7 @@ class Progress(BaseModel):
 
     at_s: float = Field(ge=0)
     source: Literal["clock", "gps"] = "clock"
+    whole: bool = Field(False, description="It holds what was done under earlier plans too.")
     done: list[DoneSweep] = []
     junctions: list[int] = Field([], description="Nodes whose junction task is done.")
     positions: dict[str, Position] = {}

@@ -39,6 +39,15 @@ def _near(moment: datetime) -> datetime:
     return moment
 
 
+class SnowHour(BaseModel):
+    """The snow of the period that begins at `time`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    time: AwareDatetime
+    snow_cm: float
+
+
 class EventRequest(BaseModel):
     """An event, with any orders that go with it. Each verb's key lists vehicles or streets."""
 
@@ -60,6 +69,18 @@ class EventRequest(BaseModel):
     open: Names = []
     first: Names = []
     normal: Names = []
+    snowfall: list[SnowHour] | None = Field(None, description="Asks for a storm plan.")
+    afresh: bool = Field(False, description="Plan as if nothing of this storm had been cleared.")
+    leaving: bool = Field(False, description="The vehicles are leaving.")
+    over: bool = Field(False, description="The storm is over.")
+    undo: bool = Field(False, description="Take back the last thing that a person said.")
+    done: Names = []
+    not_done: Names = []
+    fallen_cm: float | None = Field(None, ge=0, le=1000, description="Measured, in this storm.")
+    since: AwareDatetime | None = Field(None, description="When it happened; by default, now.")
+    until: AwareDatetime | Literal["storm"] | None = Field(None, description="The orders' end.")
+    at_depot: bool = Field(False, description="The vehicles that are `up` stand at their depot.")
+    remark: Name | None = Field(None, description="Such as the cause of a breakdown.")
 
     @property
     def orders(self) -> list[Order]:

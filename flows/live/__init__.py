@@ -1,0 +1,1 @@
+"""Positions as they come, and what the live pages show of them."""

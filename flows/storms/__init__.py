@@ -1,0 +1,1 @@
+"""A storm as it goes: its forecasts, plans and orders, and the record of what is cleared."""

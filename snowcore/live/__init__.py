@@ -1,0 +1,1 @@
+"""Vehicles followed along their routes, one position at a time."""

@@ -1,0 +1,1 @@
+"""The kernels that anneal who drives which lap, and when."""
