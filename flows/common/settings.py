@@ -9,6 +9,8 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from snowcore.schemas.errors import InputError
 
+OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+
 
 def _checked_address(address: str) -> str:
     parts = urlsplit(address)
@@ -20,6 +22,12 @@ def _checked_address(address: str) -> str:
 def _checked_webhook(address: SecretStr) -> SecretStr:
     _checked_address(address.get_secret_value())
     return address
+
+
+def _checked_tiles(address: str) -> str:
+    if not all(part in address for part in ("{z}", "{x}", "y}")):
+        raise ValueError(f"must hold {{z}}, {{x}} and {{y}}, as in {OSM_TILES}")
+    return _checked_address(address)
 
 
 def _checked_base64(secret: SecretStr) -> SecretStr:
@@ -45,6 +53,11 @@ class Settings(BaseSettings):
     search_s: Seconds | None = None
     replan_s: Seconds = 4
     dask: str | None = None
+
+    tracker_token: SecretStr | None = None
+    tracker_blade: str = "blade"
+    positions_days: float = Field(30, ge=1, le=3660)
+    tile_url: Annotated[str, AfterValidator(_checked_tiles)] = OSM_TILES
 
     slack_signing_secret: SecretStr | None = None
     slack_webhook_url: Webhook | None = None
