@@ -11,12 +11,14 @@ from snowcore.verify.order import order_faults
 from snowcore.verify.plan_file import load_plan
 from snowcore.verify.replay import Replay
 from snowcore.verify.shape import shape_faults
+from snowcore.verify.snow import with_snowfall
+from snowcore.verify.storm import storm_faults
 from snowcore.verify.survey import Survey
 from snowcore.verify.sweeps import sweep_faults
 from snowcore.verify.timing import Clock, timing_faults
 from snowcore.verify.urgency import urgency_faults
 
-__all__ = ["Fault", "load_plan", "verify"]
+__all__ = ["Fault", "load_plan", "verify", "with_snowfall"]
 
 
 def verify(
@@ -39,6 +41,7 @@ def verify(
         *order_faults(replay, clock),
         *limit_faults(replay, clock),
         *figure_faults(replay),
+        *storm_faults(replay, clock),
     ]
-    # Only a legal plan, on known times, can prove that its vehicles had room for other work.
-    return faults if faults or trust_times else list(urgency_faults(replay, clock))
+    # Only a legal plain plan, on known times, can prove that its vehicles had room for other work.
+    return faults if faults or trust_times or plan.storm else list(urgency_faults(replay, clock))

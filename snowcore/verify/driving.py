@@ -110,8 +110,9 @@ def _round_trip_faults(replay: Replay, route: int) -> Iterator[Fault]:
         yield Fault("start", f"starts at node {start}, which is not at its depot", name)
     if end != start:
         yield Fault("end", f"ends at node {end}, but started at node {start}", name)
-    links = replay.link[slice(*replay.first_move[route : route + 2])]
-    may_turn = replay.rules.corner[replay.network.point_of[start]]
+    moves = slice(*replay.first_move[route : route + 2])
+    links = replay.link[moves]
+    may_turn = replay.rules.corner[replay.network.point_of[start]] or replay.afresh[moves].any()
     if len(links) and links[0] == links[-1] ^ 1 and not may_turn:
         message = f"starts at node {start}, where it can neither turn round nor drive straight on"
         yield Fault("start", message, name)
@@ -137,7 +138,7 @@ def _resumed_faults(replay: Replay, route: int) -> Iterator[Fault]:
 
 def _restarts(replay: Replay, route: int) -> bool:
     start = replay.plan.routes[route].steps[0].nodes[0]
-    return _shut_in(replay, route) and _at_depot(replay, route, start)
+    return (replay.rests(route) or _shut_in(replay, route)) and _at_depot(replay, route, start)
 
 
 def _at_depot(replay: Replay, route: int, node: int) -> bool:

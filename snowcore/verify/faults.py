@@ -27,6 +27,8 @@ Kind = Literal[
     "middle_first",
     "tandem",
     "junction",
+    "interim",
+    "snow_end",
     "priority",
     "urgency",
     "salt",

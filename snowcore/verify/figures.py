@@ -52,7 +52,7 @@ def _misstated(part: BaseModel, true: Mapping[str, float], parts: int = 1) -> It
 
 
 def _priority_done_faults(replay: Replay) -> Iterator[Fault]:
-    ranked = replay.ploughs & ~replay.survey.any_time[replay.segment]
+    ranked = replay.clears & ~replay.survey.any_time[replay.segment]
     priority, step = replay.survey.priority[replay.segment[ranked]], replay.step[ranked]
     for level, stated_s in replay.plan.summary.priority_done_s.items():
         last_s = np.max(replay.end_s[step[priority == level]], initial=0)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snowcore.common.arrays import Ints
 from snowcore.schemas.progress import Position
 from snowcore.verify.faults import SLACK_S, Fault, Kind
 from snowcore.verify.replay import Replay
@@ -17,21 +18,49 @@ _FRESH = Position(nodes=[0, 0])
 def limit_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
     """Limits count from the first plan's start, so a re-plan has only what is left of them."""
     yield from _salt_faults(replay)
-    driven_m = replay.by_route(replay.length_m)
-    ploughed_s = replay.by_route((clock.arrives_s - clock.leaves_s) * replay.ploughs)
-    for index, route in enumerate(replay.plan.routes):
-        vehicle, used = replay.network.area.vehicles[replay.kinds[index]], replay.position(index)
-        if used and not ploughed_s[index]:
-            continue  # whatever it has used up, it may drive home
-        used = used or _FRESH
-        limits: list[tuple[Kind, str, float, float]] = [
-            ("shift", "shift_h", (used.worked_s + replay.route_s[index]) / 3600, SLACK_S / 3600),
-            ("distance", "max_km", (used.driven_m + driven_m[index]) / 1000, SLACK_M / 1000),
-            ("work", "max_work_h", (used.ploughed_s + ploughed_s[index]) / 3600, SLACK_S / 3600),
-        ]
-        for kind, key, amount, slack in limits:
-            if (limit := getattr(vehicle, key)) and amount > limit + slack:
-                yield Fault(kind, f"needs {key} = {amount:.4f}, and has {limit:g}", route.vehicle)
+    yield from _shift_faults(replay)
+    cleared_s = replay.by_route((clock.arrives_s - clock.leaves_s) * replay.clears)
+    for route in np.flatnonzero(cleared_s).tolist():
+        work_s = (replay.position(route) or _FRESH).ploughed_s + cleared_s[route]
+        yield from _over(replay, route, "work", "max_work_h", work_s / 3600)
+
+
+def _shift_faults(replay: Replay) -> Iterator[Fault]:
+    driven_m = replay.by_step(replay.length_m)
+    for route in range(len(replay.kinds)):
+        for steps, used in _shifts(replay, route):
+            working = steps[~replay.in_yard[steps]]
+            if not len(working) or (used and "plough" not in replay.action[steps]):
+                continue  # whatever it has used up, it may drive home
+            used, begins_s = used or _FRESH, replay.start_s[steps[0]]
+            shift_h = (used.worked_s + replay.end_s[working[-1]] - begins_s) / 3600
+            driven_km = (used.driven_m + driven_m[steps].sum()) / 1000
+            when = f", in the shift from {begins_s:.0f} s" if replay.snow else ""
+            yield from _over(replay, route, "shift", "shift_h", shift_h, when)
+            yield from _over(replay, route, "distance", "max_km", driven_km, when)
+
+
+def _shifts(replay: Replay, route: int) -> Iterator[tuple[Ints, Position | None]]:
+    """The steps of each shift, and what it had used up if it began before this plan."""
+    steps, used = np.arange(*replay.first_step[route : route + 2]), replay.position(route)
+    rest_s = 3600 * replay.network.area.vehicles[replay.kinds[route]].rest_h - SLACK_S
+    waited_s = replay.end_s[steps] - replay.start_s[steps]
+    waited_s[:1] += (used.rested_s or 0) if used else np.inf
+    rests = np.flatnonzero(replay.in_yard[steps] & (waited_s >= rest_s))
+    if used and replay.rests(route) and (used.rested_s or 0) >= rest_s:
+        used = None
+    first, *later = np.split(steps, rests)
+    yield first, used
+    yield from ((each[1:], None) for each in later)
+
+
+def _over(
+    replay: Replay, route: int, kind: Kind, key: str, amount: float, when: str = ""
+) -> Iterator[Fault]:
+    limit = getattr(replay.network.area.vehicles[replay.kinds[route]], key)
+    if limit and amount > limit + (SLACK_M / 1000 if key == "max_km" else SLACK_S / 3600):
+        message = f"needs {key} = {amount:.4f}, and has {limit:g}{when}"
+        yield Fault(kind, message, replay.plan.routes[route].vehicle)
 
 
 def _salt_faults(replay: Replay) -> Iterator[Fault]:

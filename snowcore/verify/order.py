@@ -54,9 +54,9 @@ def _tandem_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
 
 def _junction_faults(replay: Replay, clock: Clock) -> Iterator[Fault]:
     survey, network = replay.survey, replay.network
-    due, links = _junctions_due(replay), replay.link[replay.ploughs]
+    due, links = _junctions_due(replay), replay.link[replay.clears]
     last_s = np.full(len(due), -np.inf)
-    np.maximum.at(last_s, survey.head[links], clock.arrives_s[replay.ploughs])
+    np.maximum.at(last_s, survey.head[links], clock.arrives_s[replay.clears])
     # A re-plan owes only the junctions of the streets that it ploughs, and may redo one of those.
     touched = np.zeros_like(due)
     touched[survey.head[links]] = touched[survey.tail[links]] = True
@@ -81,7 +81,7 @@ def _junctions_due(replay: Replay) -> Flags:
     """By point: the crossings and turning spaces of the streets that are swept."""
     survey, network = replay.survey, replay.network
     swept = replay.done("single", "middle", "side") > 0
-    swept[replay.link[replay.ploughs]] = True
+    swept[replay.link[replay.clears]] = True
     either_way = np.repeat(swept[::2] | swept[1::2], 2)
     streets = np.bincount(survey.head[either_way], minlength=len(network.degree))
     tasks = network.area.junctions
@@ -90,7 +90,7 @@ def _junctions_due(replay: Replay) -> Flags:
 
 
 def _priority_faults(replay: Replay) -> Iterator[Fault]:
-    ranked = replay.ploughs & ~replay.survey.any_time[replay.segment]
+    ranked = replay.clears & ~replay.survey.any_time[replay.segment]
     priority = np.where(ranked, replay.survey.priority[replay.segment], np.iinfo(np.int64).max)
     to_come = np.empty_like(priority)  # the most urgent that the vehicle has still to plough
     for first, last in zip(replay.first_move, replay.first_move[1:], strict=False):

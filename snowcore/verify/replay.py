@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from snowcore.common.arrays import Flags, Floats, Ints, offsets
 from snowcore.schemas.plan import Plan
-from snowcore.schemas.progress import Position, Progress
+from snowcore.schemas.progress import DoneSweep, Position, Progress
 from snowcore.streets.turns import Turn
 from snowcore.verify.access import RoadRules
-from snowcore.verify.faults import Fault, Kind
+from snowcore.verify.faults import SLACK_S, Fault, Kind
+from snowcore.verify.snow import Snow
 from snowcore.verify.survey import Survey
 
 NO_TURN, BANNED = -1, -2
@@ -25,6 +27,8 @@ class Replay:
         self.access = self.rules.access  # by type
         self.progress = plan.resumed.progress if plan.resumed else Progress(at_s=0)
         self.kinds = np.array([survey.kind_of[each.vehicle] for each in plan.routes], np.int64)
+        storm, leave_cm = plan.storm, survey.area.storm.leave_cm
+        self.snow = Snow(storm.snowfall, storm.at_s, leave_cm) if storm else None
 
         # By step
         self.steps = [step for route in plan.routes for step in route.steps]
@@ -35,6 +39,9 @@ class Replay:
         self.start_s = np.array([step.start_s for step in self.steps], np.float64)
         self.end_s = np.array([step.end_s for step in self.steps], np.float64)
         self.point = survey.points(step.nodes[0] for step in self.steps)
+        yard = survey.points(each.steps[-1].nodes[-1] for each in plan.routes if each.steps)
+        yard = yard[np.unique(self.step_route, return_inverse=True)[1]]
+        self.in_yard = (self.action == "wait") & (self.point == yard) & (storm is not None)
 
         # By move
         self.link, self.step = survey.links_along([step.nodes for step in self.steps])
@@ -44,12 +51,16 @@ class Replay:
         self.arc, self.segment = survey.arc[self.link], survey.segment[self.link]
         self.length_m = survey.length_m[self.link]
         self.ploughs = (self.action == "plough")[self.step]
+        interim = np.array([bool(step.interim) for step in self.steps], np.bool_)
+        self.clears = self.ploughs & ~interim[self.step]  # a sweep of the last, or only, clearing
+        self.afresh = self._afresh()  # it leaves the yard, in any direction
         self.salt_kg = self.length_m * survey.salt_kg_per_m[self.segment] * self.ploughs
         self.before = np.roll(self.link, 1)  # the link driven before, or -1
         self.turn = np.full(len(self.link), NO_TURN)  # index in `rules.turns`
         self.state = self.arc.copy()  # in the turn graph, which remembers a ban's earlier ways
-        for route in np.flatnonzero(np.diff(self.first_move)).tolist():
-            self._follow_turns(route)
+        drives = np.union1d(self.first_move, np.flatnonzero(self.afresh)).tolist()
+        for first, last in pairwise(drives):
+            self._follow_turns(first, last)
 
     def position(self, route: int) -> Position | None:
         """Where a re-plan finds the vehicle, if it has left."""
@@ -67,9 +78,23 @@ class Replay:
             _, state = self._turns.get((state, arc), (BANNED, arc))
         return link, state
 
-    def _follow_turns(self, route: int) -> None:
-        first, last = self.first_move[route : route + 2]
-        survey, (link, state) = self.survey, self.arrival(self.position(route))
+    def rests(self, route: int) -> bool:
+        """Whether a storm's re-plan finds the vehicle in the yard."""
+        position = self.position(route)
+        return bool(self.snow and position and position.rested_s is not None)
+
+    def _afresh(self) -> Flags:
+        resting = [route for route in range(len(self.kinds)) if self.rests(route)]
+        waits = np.flatnonzero(self.in_yard)
+        moves = np.append(np.searchsorted(self.step, waits), self.first_move[resting])
+        routes = np.append(self.step_route[waits], np.array(resting, np.int64))
+        afresh = np.zeros(len(self.link), np.bool_)
+        afresh[moves[moves < self.first_move[routes + 1]]] = True
+        return afresh
+
+    def _follow_turns(self, first: int, last: int) -> None:
+        position = None if self.afresh[first] else self.position(self.route[first])
+        survey, (link, state) = self.survey, self.arrival(position)
         if link >= 0 and survey.head[link] != survey.tail[self.link[first]]:
             link = survey.last_link[survey.arc[link]]  # it finishes the segment that it is on
         if survey.head[link] != survey.tail[self.link[first]]:
@@ -103,14 +128,21 @@ class Replay:
         return np.where(self.before == self.link ^ 1, Turn.U_TURN, kind)
 
     def sweeps(self, *kinds: str) -> Flags:
-        """By move: whether it is a sweep of one of these kinds."""
-        return np.isin(self.sweep, kinds)[self.step]
+        """By move: whether it is a sweep of one of these kinds, and no interim pass."""
+        return np.isin(self.sweep, kinds)[self.step] & self.clears
 
     def done(self, *kinds: str) -> Ints:
         """By link: the sweeps of these kinds that were made before a re-plan."""
-        lines = [each.nodes for each in self.progress.done if each.sweep in kinds]
+        lines = [d.nodes for d in self.progress.done if d.sweep in kinds and self._lasts(d)]
         links, _ = self.survey.links_along(lines)
         return np.bincount(links[links >= 0], minlength=len(self.survey.arc))
+
+    def _lasts(self, sweep: DoneSweep) -> bool:
+        """Whether a sweep that was made is part of the last clearing."""
+        if self.snow is None or sweep.start_s is None:
+            return not sweep.interim
+        began_s = sweep.start_s - self.progress.at_s
+        return not sweep.interim and began_s + SLACK_S >= self.snow.ends_s
 
     def by_step(self, amounts: Floats) -> Floats:
         """An amount of each move, summed for each step."""

@@ -17,7 +17,7 @@ def shape_faults(survey: Survey, plan: Plan) -> Iterator[Fault]:
             yield Fault("vehicle", f"has {count} routes", name)
     for route in plan.routes:
         yield from _vehicle_faults(survey, route)
-        yield from _step_faults(route)
+        yield from _step_faults(route, in_storm=plan.storm is not None)
         yield from _map_faults(survey, route)
 
 
@@ -30,14 +30,17 @@ def _vehicle_faults(survey: Survey, route: Route) -> Iterator[Fault]:
         yield Fault("vehicle", "is out of service", route.vehicle)
 
 
-def _step_faults(route: Route) -> Iterator[Fault]:
+def _step_faults(route: Route, *, in_storm: bool) -> Iterator[Fault]:
     at = route.steps[0].nodes[0] if route.steps else None
     for number, step in enumerate(route.steps, start=1):
         moves = step.action in ("drive", "plough")
         if moves != (len(step.nodes) > 1):
             message = f"a {step.action} step needs {'two nodes or more' if moves else 'one node'}"
             yield Fault("step", message, route.vehicle, number)
-        if (step.action == "plough") != (step.sweep is not None):
+        if step.interim and not (in_storm and step.action == "plough"):
+            message = "only plough steps are interim, and only in a plan with a snowfall"
+            yield Fault("interim", message, route.vehicle, number)
+        if not step.interim and (step.action == "plough") != (step.sweep is not None):
             yield Fault("step", "plough steps, and no others, name a sweep", route.vehicle, number)
         if step.nodes[0] != at:
             message = f"starts at node {step.nodes[0]}, but the step before ends at node {at}"

@@ -62,6 +62,14 @@ def sweeps_left(replay: Replay) -> dict[int, list[tuple[int, ...]]]:
     return dict(left)
 
 
+def lanes_of(survey: Survey) -> tuple[Ints, Ints]:
+    """By link: how many lanes it has, and the link whose lanes a pass of it clears."""
+    due, links = _due(survey), np.arange(len(survey.arc))
+    cleared = np.where(due["single"] > 0, links & ~1, links)
+    lanes = (due["side"] + due["single"]) * (cleared == links)
+    return lanes * ~survey.excluded[survey.segment], cleared
+
+
 def _due(survey: Survey) -> dict[str, Ints]:
     """By link: the sweeps of each kind. One that may go either way stands in both directions."""
     network = survey.network

@@ -1,6 +1,7 @@
 """Plans written by hand: "side 1 2, junction 2, wait 2 30, drive 2 1".
 
 Times follow from the town's metres, at 15 km/h ploughing and 30 km/h driving. "+45" adds a turn.
+"pass 1 2" is an interim pass.
 """
 
 import math
@@ -25,10 +26,11 @@ def route(town, script, vehicle="truck-1"):
             metres = sum(math.dist(town.nodes[a], town.nodes[b]) for a, b in pairwise(nodes))
             seconds = PAUSE_S.get(word, metres * 3.6 / (30 if word == "drive" else 15))
         sweep = word if word in ("single", "middle", "side") else None
+        sweep, interim = ("side", True) if word == "pass" else (sweep, None)
         end_s = now_s + seconds + float(turn_s or 0)
         action = "plough" if sweep else word
         steps.append(Step(action=action, sweep=sweep, nodes=nodes, start_s=now_s, end_s=end_s))
-        now_s = end_s
+        steps[-1].interim, now_s = interim, end_s
     return Route(vehicle=vehicle, type=vehicle.split("-")[0], steps=steps)
 
 
