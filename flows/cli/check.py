@@ -5,7 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from snowcore.flows.cli.options import AreaArgument, HomeOption, SnowOption, VehiclesOption
+from snowcore.flows.cli.options import (
+    AreaArgument,
+    HomeOption,
+    SnowfallOption,
+    SnowOption,
+    VehiclesOption,
+)
 
 if TYPE_CHECKING:
     from snowcore.verify import Fault
@@ -20,6 +26,7 @@ def check(
     ],
     vehicles: VehiclesOption = None,
     snow_cm: SnowOption = None,
+    snowfall: SnowfallOption = None,
     down: Annotated[
         list[str] | None, typer.Option(metavar="VEHICLE", help="It was out of service.")
     ] = None,
@@ -36,15 +43,17 @@ def check(
 ) -> None:
     """Check that a plan is legal and complete; exit with 1 if it is not.
 
-    Give the options that it was planned with. The snowfall is read from the plan.
+    Give the options that it was planned with. The snowfall is read from the plan; a storm plan
+    from another program needs --snowfall.
     """
     from snowcore.area.file import load_area
     from snowcore.flows.home import Home
     from snowcore.flows.maps import known_map
     from snowcore.schemas.errors import InputError
     from snowcore.schemas.spelling import suggestion
+    from snowcore.snow.file import read_snowfall
     from snowcore.streets.build import build_network
-    from snowcore.verify import load_plan, verify
+    from snowcore.verify import load_plan, verify, with_snowfall
 
     area, plan = load_area(area_file), load_plan(plan_file)
     if vehicles is not None:
@@ -55,7 +64,17 @@ def check(
             raise InputError(f"--down: no vehicle is named {name!r}{suggestion(name, names)}")
     orders = {"down": down, "closed": close, "first": first}
     area = area.model_copy(update={k: [*getattr(area, k), *v] for k, v in orders.items() if v})
-    snow_cm = plan.snow_cm if snow_cm is None else snow_cm
+    if snowfall is not None:
+        given = read_snowfall(snowfall, area.timezone)
+        if plan.storm and plan.storm.snowfall != given:
+            raise InputError(f"--snowfall: {plan_file} was made for another snowfall, and holds it")
+        plan = plan if plan.storm else with_snowfall(plan, given, area)
+    if plan.storm and snow_cm is not None:
+        raise InputError("--snow-cm: a storm plan's snow is that of its snowfall")
+    if not plan.storm and any(step.interim for route in plan.routes for step in route.steps):
+        raise InputError(f"{plan_file}: it has interim passes, so give its storm with --snowfall")
+    if snow_cm is None:
+        snow_cm = plan.storm.snowfall.total_cm if plan.storm else plan.snow_cm
     network = build_network(area, known_map(Home.find(home), area), snow_cm)
     times = None
     if area.gps and not trust_times:

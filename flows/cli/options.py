@@ -67,6 +67,10 @@ SnowOption = Annotated[
     float | None,
     number_option("--snow-cm", "The snowfall. By default every street is due.", min=0, max=1000),
 ]
+SnowfallOption = Annotated[
+    Path | None,
+    typer.Option("--snowfall", metavar="CSV", help="A storm's snow by the hour, for a storm plan."),
+]
 VehiclesOption = Annotated[
     int | None, number_option("--vehicles", "The count of the area's only vehicle type.", min=1)
 ]
