@@ -4,12 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from snowcore.report.driver_changes import change_lines
     from snowcore.report.outputs import write_outputs
     from snowcore.report.words import summary_lines
 
-__all__ = ["summary_lines", "write_outputs"]
+__all__ = ["change_lines", "summary_lines", "write_outputs"]
 
-_MODULE_OF = {"summary_lines": "words", "write_outputs": "outputs"}
+_MODULE_OF = {
+    "change_lines": "driver_changes",
+    "summary_lines": "words",
+    "write_outputs": "outputs",
+}
 
 
 def __getattr__(name: str) -> Any:

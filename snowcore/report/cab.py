@@ -1,19 +1,20 @@
-"""What a driver takes along: a turn sheet to print, and a GPX file for the navigator."""
+"""The turn sheet that a driver takes along."""
 
-from bisect import bisect_left, bisect_right
-from itertools import pairwise
+from bisect import bisect_right
 from typing import Any
 
 import numpy as np
+import segno
 
 from snowcore.common.units import Units
+from snowcore.report import words
+from snowcore.report.briefing import Briefing
 from snowcore.report.directions import ROUNDABOUT, Direction
 from snowcore.report.page import render
-from snowcore.report.signposts import JUNCTION, Manoeuvre
-from snowcore.report.trips import Trip
+from snowcore.report.sheet_laps import Row, pages
+from snowcore.report.signposts import NAMELESS, Manoeuvre
+from snowcore.report.trips import Stint, Trip
 from snowcore.report.turning_words import FINISH_U_TURN, TURN_ROUND, U_TURN
-from snowcore.report.words import plan_title
-from snowcore.schemas.plan import Plan
 from snowcore.streets.geometry import flatten
 from snowcore.streets.network import Network
 
@@ -30,56 +31,53 @@ ARROWS: dict[str, str] = {
 }
 
 
-def turn_sheet(network: Network, plan: Plan, trip: Trip) -> str:
+def turn_sheet(briefing: Briefing, trip: Trip, cab_url: str | None) -> str:
     """The sheet's HTML."""
-    rows = [
-        {
-            "line": line,
-            "arrow": _arrow(line.instruction, network.area.traffic),
-            "tasks": _tasks(network, line),
-            "leg": min(bisect_right(trip.leg_ends, first), len(trip.leg_ends) - 1),
-        }
-        for line, first, _ in trip.spans()
-    ]
+    network, plan, wall = briefing.network, briefing.plan, briefing.wall
     return render(
         "sheet.html",
         title=f"{trip.route.vehicle}: turn sheet",
-        place=plan_title(plan, network.area),
+        place=words.plan_title(plan, network.area),
+        replanned=words.replanned(plan, wall) if plan.resumed else "",
+        dated=_dated(briefing, trip),
+        change=briefing.drivers.get(trip.route.vehicle),
+        closed=network.area.closed,
         plan=plan,
+        wall=wall,
         trip=trip,
-        rows=rows,
+        pages=pages(briefing, trip, [_rows(briefing, trip, stint) for stint in trip.stints]),
         refills=sum(move.step.action == "refill" for move in trip.moves),
         sketch=_sketch(network, trip),
-        units=Units(network.area.units),
+        cab_url=cab_url,
+        cab_code=cab_url and segno.make_qr(cab_url, error="m").svg_data_uri(omitsize=True),
+        units=briefing.units,
         credit=network.credit,
     )
 
 
-def gpx(network: Network, trip: Trip) -> str:
-    """A numbered track for each leg, and waypoints for the start and the refills."""
-    spans = list(trip.spans())
-    firsts = [first for _, first, _ in spans]
-    points = [f'lat="{lat:.7f}" lon="{lon:.7f}"' for lat, lon in trip.lat_lon.tolist()]
-    digits = len(str(len(trip.leg_ends) - 1))
-    legs = []
-    for number, (first, last) in enumerate(pairwise(trip.leg_ends), start=1):
-        lines = bisect_right(firsts, first), bisect_left(firsts, last)
-        legs.append(
-            {
-                "name": f"{number:0{digits}} {trip.route.vehicle}",
-                "lines": lines,
-                "street": trip.directions[lines[0] - 1].street,
-                "points": points[first : last + 1],
-            }
+def _dated(briefing: Briefing, trip: Trip) -> str:
+    wall, end_s = briefing.wall, trip.moves[-1].end_s
+    if not wall.starts_at:
+        return words.date_line(briefing.plan, wall, None)
+    start_s = trip.directions[trip.stints[0].lines[0]].start_s
+    return f"From {wall.full(start_s)} to {wall.date_time(end_s)}. {wall.change(end_s)}"
+
+
+def _rows(briefing: Briefing, trip: Trip, stint: Stint) -> list[Row]:
+    network, rows = briefing.network, []
+    for index in stint.lines:
+        line = trip.directions[index]
+        row = Row(
+            number=index + 1,
+            line=line,
+            time=briefing.wall.time(line.start_s),
+            arrow=_arrow(line.instruction, network.area.traffic),
+            cue="" if line.instruction == ROUNDABOUT else line.cue,
+            tasks=_tasks(network, line),
+            leg=min(bisect_right(stint.leg_ends, trip.line_ends[index]), len(stint.leg_ends) - 1),
         )
-    refills = [points[first] for line, first, _ in spans if line.step.action == "refill"]
-    return render(
-        "route.gpx",
-        title=f"{network.area.name}: {trip.route.vehicle}",
-        credit=network.credit,
-        waypoints=[("Start", points[0]), *(("Refill", at) for at in dict.fromkeys(refills))],
-        legs=legs,
-    )
+        rows.append(row)
+    return rows
 
 
 def _arrow(instruction: str, traffic: str) -> str:
@@ -95,7 +93,11 @@ def _tasks(network: Network, line: Direction) -> str:
         f"{task} after {units.length(at_m)}" if at_m >= 1 else f"first {task}"
         for task, at_m in line.barriers
     ]
-    if line.step.sweep == "side" and _is_tandem(network, line.moves[0].arc):
+    if (
+        line.step.sweep == "side"
+        and not line.step.interim
+        and _is_tandem(network, line.moves[0].arc)
+    ):
         tasks.append("in tandem")
     if line.junctions:
         tasks.append(f"clear {_junctions(network, line, units)}")
@@ -106,8 +108,7 @@ def _junctions(network: Network, line: Direction, units: Units) -> str:
     """The junctions to clear: by cross street where there is one, and else by distance."""
     on_the_way = [(name, at_m) for name, at_m in line.junctions if at_m < line.length_m]
     names = [
-        f"after {units.length(at_m)}" if name in ("", JUNCTION) else name
-        for name, at_m in on_the_way
+        f"after {units.length(at_m)}" if name in NAMELESS else name for name, at_m in on_the_way
     ]
     said = [f"on the way: {', '.join(names)}"] if names else []
     if len(on_the_way) < len(line.junctions):

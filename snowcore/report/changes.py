@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from snowcore.common.units import Units, duration
-from snowcore.report.words import priority_name
+from snowcore.report.finishes import priority_name
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
+
+_Figure = tuple[str, float, float, Callable[[float], str]]
 
 
 class Comparison(NamedTuple):
@@ -81,19 +83,23 @@ def _figures(network: Network, previous: Plan, plan: Plan) -> list[Comparison]:
     units = Units(network.area.units)
     old, new = previous.summary, plan.summary
     working = [sum(bool(route.steps) for route in each.routes) for each in (previous, plan)]
-    rows: list[tuple[str, float, float, Callable[[float], str]]] = [
+    times: list[_Figure] = [
         ("Finishing time", old.makespan_s, new.makespan_s, duration),
         *(
             (f"{priority_name(priority)} clear", old.priority_done_s[priority], done_s, duration)
             for priority, done_s in sorted(new.priority_done_s.items())
             if priority in old.priority_done_s
         ),
+    ]
+    rows: list[_Figure] = [
         ("Vehicles", working[0], working[1], "{:,.0f}".format),
         ("Ploughed", 1000 * old.plough_km, 1000 * new.plough_km, units.length),
         ("Driven, blade up", 1000 * old.drive_km, 1000 * new.drive_km, units.length),
         ("Salt", old.salt_kg, new.salt_kg, units.mass),
         ("Not served", 1000 * old.unserved_km, 1000 * new.unserved_km, units.length),
     ]
+    if not (previous.storm or plan.storm):  # a storm's times do not count from leaving
+        rows = times + rows
     if previous.snow_cm is not None and plan.snow_cm is not None:
         rows.insert(0, ("Snowfall", previous.snow_cm, plan.snow_cm, units.depth))
     return [_figure(*row) for row in rows if row[1] or row[2]]

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 from itertools import groupby
+from operator import attrgetter
 
 from snowcore.common.units import duration, ordinal
+from snowcore.report.cues import cue
 from snowcore.report.moves import STANDING, Move, length_along_m
 from snowcore.report.signposts import Manoeuvre, Signposts
 from snowcore.report.turning_words import FINISH_U_TURN, TURN_AT
@@ -11,6 +13,7 @@ from snowcore.schemas.plan import Step
 
 SHORT_WAIT_S = 30  # a shorter wait, as in keeping a tandem together, gets no line of its own
 ROUNDABOUT = "Follow the roundabout"
+_WORK = attrgetter("action", "sweep", "priority", "lap", "interim")
 
 
 @dataclass
@@ -23,6 +26,12 @@ class Direction:
     until: str = ""  # the landmark at its end
     junctions: list[tuple[str, float]] = field(default_factory=list)  # to clear: landmark, metres
     barriers: list[tuple[str, float]] = field(default_factory=list)  # what to do there, metres
+    cue: str = ""  # what to call a street with no name
+
+    @property
+    def label(self) -> str:
+        """What the driver is told that the street is."""
+        return self.street or self.cue
 
     @property
     def step(self) -> Step:
@@ -47,6 +56,22 @@ class Direction:
 
 def directions(signposts: Signposts, moves: list[Move], kind: int = 0) -> list[Direction]:
     """Every move goes into exactly one direction, in order. `kind` is the vehicle type's index."""
+    in_storm = any(move.step.lap for move in moves)
+    lines: list[Direction] = []
+    for in_yard, same in groupby(moves, lambda move: in_storm and move.step.lap is None):
+        run = list(same)
+        if in_yard:  # a vehicle leaves it in any direction, so the directions begin afresh
+            waited = duration(run[-1].end_s - run[0].start_s)
+            lines.append(Direction(f"Wait at the depot, {waited}", "", run))
+        else:
+            lines += _unbroken(signposts, run, kind)
+    for line in lines:
+        if not line.street and (arcs := [move.arc for move in line.moves if move.arc != STANDING]):
+            line.cue = cue(signposts, arcs[0], arcs[-1])
+    return lines
+
+
+def _unbroken(signposts: Signposts, moves: list[Move], kind: int) -> list[Direction]:
     lines: list[Direction] = []
     before: Move | None = None  # the last move that went anywhere
     exits = 0  # passed since entering a roundabout
@@ -110,7 +135,7 @@ def _instruction(signposts: Signposts, before: Move | None, move: Move, exits: i
 
 
 def _same_work(one: Step, other: Step) -> bool:
-    return (one.action, one.sweep, one.priority) == (other.action, other.sweep, other.priority)
+    return _WORK(one) == _WORK(other)
 
 
 def _carries_on(line: Direction, instruction: str, street: str, step: Step) -> bool:
@@ -131,11 +156,12 @@ def _add_barriers(signposts: Signposts, line: Direction, before: Move | None, mo
 
 def _add_stop(lines: list[Direction], move: Move) -> None:
     action, seconds = move.step.action, move.end_s - move.start_s
+    is_first = not lines or lines[-1].step.lap != move.step.lap
     if action == "refill":
         lines.append(Direction(f"Refill with salt, {duration(seconds)}", "", [move]))
-    elif action == "wait" and (seconds >= SHORT_WAIT_S or not lines):
+    elif action == "wait" and (seconds >= SHORT_WAIT_S or is_first):
         lines.append(Direction(f"Wait {duration(seconds)}", "", [move]))
-    elif not lines or (action == "junction" and lines[-1].moves[0].arc == STANDING):
+    elif is_first or (action == "junction" and lines[-1].moves[0].arc == STANDING):
         lines.append(Direction("Clear the junction", "", [move]))
     else:
         line = lines[-1]

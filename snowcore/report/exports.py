@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from snowcore.common.arrays import Floats
+from snowcore.report.briefing import Briefing
 from snowcore.report.moves import places
 from snowcore.report.trips import Trip
 from snowcore.schemas.plan import Plan
@@ -17,6 +18,7 @@ ROUTE_COLUMNS = (
     *("vehicle", "line", "action", "sweep", "priority", "instruction", "street", "until"),
     *("start_s", "end_s", "length_m", "junctions"),
 )
+LATER_ROUTE_COLUMNS = ("shift", "lap", "interim", "starts_at", "cue")
 UNSERVED_COLUMNS = ("street", "reason", "length_m", "cause_lat", "cause_lon")
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
@@ -28,14 +30,17 @@ class Export:
     columns: Sequence[str]
     rows: list[tuple[Sequence[Any], Floats]]
     credit: str
+    place_at: int  # how many columns of the CSV come before `lat` and `lon`
 
     def csv(self) -> str:
         """With the first point of each row, and the mark by which Excel knows UTF-8."""
         text = io.StringIO()
         writer = csv.writer(text)
-        writer.writerow([*self.columns, "lat", "lon"])
+        at = self.place_at
+        writer.writerow([*self.columns[:at], "lat", "lon", *self.columns[at:]])
         for values, lat_lon in self.rows:
-            writer.writerow([*map(_no_formula, values), *lat_lon[0].round(7).tolist()])
+            cells = list(map(_no_formula, values))
+            writer.writerow([*cells[:at], *lat_lon[0].round(7).tolist(), *cells[at:]])
         return "\ufeff" + text.getvalue()
 
     def geojson(self) -> str:
@@ -55,19 +60,26 @@ class Export:
             }
 
 
-def route_layer(network: Network, trips: Sequence[Trip]) -> Export:
+def route_layer(briefing: Briefing, trips: Sequence[Trip]) -> Export:
     """A row for each line of each turn sheet."""
     rows: list[tuple[Sequence[Any], Floats]] = []
+    wall = briefing.wall
     for trip in trips:
+        shift_of = {lap.number: shift.number for shift in trip.shifts for lap in shift.laps}
         for number, (line, first, last) in enumerate(trip.spans(), start=1):
             values = (
                 *(trip.route.vehicle, number, line.step.action, line.step.sweep),
                 *(line.step.priority, line.instruction, line.street, line.until),
                 *(round(amount, 1) for amount in (line.start_s, line.end_s, line.length_m)),
                 sum(move.step.action == "junction" for move in line.moves),
+                *(shift_of.get(line.step.lap or 0), line.step.lap),
+                bool(line.step.interim) if trip.shifts and line.step.sweep else None,
+                wall.local(line.start_s).isoformat() if wall.starts_at else None,
+                line.cue,
             )
             rows.append((values, trip.lat_lon[first : last + 1]))
-    return Export(ROUTE_COLUMNS, rows, network.credit)
+    columns = (*ROUTE_COLUMNS, *LATER_ROUTE_COLUMNS)
+    return Export(columns, rows, briefing.network.credit, len(ROUTE_COLUMNS))
 
 
 def unserved_layer(network: Network, plan: Plan) -> Export:
@@ -77,7 +89,7 @@ def unserved_layer(network: Network, plan: Plan) -> Export:
         cause = (each.cause_at.lat, each.cause_at.lon) if each.cause_at else (None, None)
         values = (each.street, each.reason, round(each.length_m, 1), *cause)
         rows.append((values, places(network, each.nodes)))
-    return Export(UNSERVED_COLUMNS, rows, network.credit)
+    return Export(UNSERVED_COLUMNS, rows, network.credit, len(UNSERVED_COLUMNS))
 
 
 def _no_formula(value: Any) -> Any:

@@ -8,9 +8,9 @@ import numpy as np
 from snowcore.common.units import Units
 from snowcore.report.causes import Cause
 from snowcore.report.changes import Changes, done_segments
+from snowcore.report.finishes import priority_name
 from snowcore.report.moves import STANDING
 from snowcore.report.trips import Trip
-from snowcore.report.words import priority_name
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
 from snowcore.streets.select import named
@@ -82,6 +82,15 @@ def _vehicle(network: Network, trip: Trip) -> dict[str, Any]:
         "kinds": kinds.tolist(),
         "seconds": np.diff(ends_s, prepend=0).tolist(),
         "sheetLines": np.diff(numbers, prepend=0).tolist(),
+        "laps": [
+            {
+                "name": f"{stint.name}, {stint.lap.purpose}",
+                "endS": round(stint.lap.end_s),
+                "startS": round(stint.lap.start_s),
+            }
+            for stint in trip.stints
+            if stint.lap
+        ],
     }
 
 

@@ -1,13 +1,20 @@
 """Write a plan's files."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 
-from snowcore.report.cab import gpx, turn_sheet
+from snowcore.report.briefing import Briefing
+from snowcore.report.cab import turn_sheet
+from snowcore.report.driver_changes import driver_changes
 from snowcore.report.exports import route_layer, unserved_layer
+from snowcore.report.gpx import gpx_files
 from snowcore.report.report_page import report_page
+from snowcore.report.storm_words import storm_words
+from snowcore.report.tiles import tile_address
 from snowcore.report.trips import plan_trips
+from snowcore.report.wall_clock import WallClock
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
@@ -24,34 +31,43 @@ def write_outputs(
     previous: Plan | None = None,
     map_changes: Sequence[str] = (),
     gpx_points: int = 500,
+    starts_at: datetime | None = None,
+    cab_urls: Mapping[str, str] | None = None,
+    tile_url: str | None = None,
 ) -> Path:
     """Write `plan.json`, the report, the exports and the drivers' files; return the report's path.
 
     The report compares the plan with `previous`, and lists `map_changes`, a sentence each.
+    `starts_at` is the plan's second 0, which a storm plan knows by itself. A vehicle's address in
+    `cab_urls` is drawn on its sheet as a QR code. `tile_url` replaces `SNOWCORE_TILE_URL`.
     """
     if gpx_points < 2:
         raise InputError(f"a GPX leg needs at least 2 points, not {gpx_points}")
     folder = Path(folder)
     write_whole(folder / "plan.json", plan.to_json())
+    wall, tile_url = WallClock.of(plan, network.area, starts_at), tile_address(tile_url)
+    drivers = driver_changes(network, previous, plan) if previous else {}
+    storm = storm_words(plan, network.area, wall)
+    briefing = Briefing(network, plan, wall, storm, previous, drivers)
     trips = plan_trips(network, plan, gpx_points)
     written = set()
     for trip in trips:
-        sheet = turn_sheet(network, plan, trip)
-        written.add(write_whole(folder / DRIVERS / f"{trip.stem}.html", sheet))
-        written.add(write_whole(folder / DRIVERS / f"{trip.stem}.gpx", gpx(network, trip)))
+        sheet = turn_sheet(briefing, trip, (cab_urls or {}).get(trip.route.vehicle))
+        for name, text in {f"{trip.stem}.html": sheet, **gpx_files(briefing, trip)}.items():
+            written.add(write_whole(folder / DRIVERS / name, text))
     _remove_old_routes(folder / DRIVERS, written)
-    layers = {"routes": route_layer(network, trips), "unserved": unserved_layer(network, plan)}
+    layers = {"routes": route_layer(briefing, trips), "unserved": unserved_layer(network, plan)}
     for name, layer in layers.items():
         write_whole(folder / f"{name}.geojson", layer.geojson())
         write_whole(folder / f"{name}.csv", layer.csv())
-    page = report_page(network, plan, trips, previous, map_changes)
+    page = report_page(briefing, trips, map_changes, tile_url)
     return write_whole(folder / "report.html", page)
 
 
 def write_whole(path: Path, text: str) -> Path:
     """Write a file so that no reader ever sees half of it."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    partial = path.with_name(f".{path.name[-60:]}.{os.getpid()}")
     try:
         partial.write_bytes(text.encode("utf-8", "replace"))
         return partial.replace(path)

@@ -6,26 +6,48 @@ from itertools import groupby
 
 import numpy as np
 
-from snowcore.report.charts import Chart, Series, number_axis, time_axis
+from snowcore.report.charts import Axis, Chart, Series, number_axis, time_axis
 from snowcore.report.colours import COLOURS
+from snowcore.report.finishes import priority_name
 from snowcore.report.trips import Trip
-from snowcore.report.words import priority_name
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
 
 SLOTS = 200  # of a timeline or a curve
-ACTIVITY_COLOURS = {"drive": "#c3ccd7", "refill": "#ffdf3d", "wait": "#7d8a9a"}
+ACTIVITY_COLOURS = {"drive": "#c3ccd7", "refill": "#ffdf3d", "wait": "#7d8a9a", "rest": "#e3f3e8"}
+_ACTIVITY_NAMES = {
+    "drive": "Driving, blade up",
+    "refill": "Refilling",
+    "wait": "Waiting",
+    "rest": "Resting between shifts",
+}
 
 PriorityColours = Mapping[int | None, str]
+
+
+def activities(trips: Sequence[Trip]) -> dict[str, str]:
+    """The colours of what the timeline shows beside ploughing, by name."""
+    done = {activity for trip in trips for activity in _activities(trip)}
+    return {_ACTIVITY_NAMES[name]: c for name, c in ACTIVITY_COLOURS.items() if name in done}
+
+
+def _activities(trip: Trip) -> list[str]:
+    """By direction. A vehicle that is not yet called in does nothing."""
+    begins = {shift.start_s for shift in trip.shifts if not shift.under_way}
+    found: list[str] = [line.step.action for line in trip.directions]
+    for number, line in enumerate(trip.directions):
+        if line.step.lap is None and line.end_s in begins:
+            found[number] = "rest" if number else ""
+    return found
 
 
 def timeline_bar(trip: Trip, makespan_s: float, colours: PriorityColours) -> dict[str, str]:
     """An SVG path, 100 wide and 1 high, for each colour. A slot shows what takes most of it."""
     shown = [
         colours[line.step.priority]
-        if line.step.action == "plough"
-        else ACTIVITY_COLOURS.get(line.step.action, ACTIVITY_COLOURS["drive"])
-        for line in trip.directions
+        if activity == "plough"
+        else activity and ACTIVITY_COLOURS.get(activity, ACTIVITY_COLOURS["drive"])
+        for line, activity in zip(trip.directions, _activities(trip), strict=True)
     ]
     palette, colour_of = np.unique(shown, return_inverse=True)
     ends_s = np.array([0, *(line.end_s for line in trip.directions)])
@@ -42,11 +64,20 @@ def timeline_bar(trip: Trip, makespan_s: float, colours: PriorityColours) -> dic
         last = first + len(list(slots))
         paths[str(palette[colour])] += f"M{edges[first]} 0H{edges[last]}V1H{edges[first]}z"
         first = last
-    return paths
+    paths.pop("", None)
+    refill = ACTIVITY_COLOURS["refill"]
+    paths.pop(refill, None)  # drawn last and exactly, as a long storm's slots would hide them
+    for line in trip.directions:
+        if line.step.action == "refill":
+            left, right = (
+                round(100 * s / max(makespan_s, 1), 2) for s in (line.start_s, line.end_s)
+            )
+            paths[refill] += f"M{left} 0H{max(right, left + 0.2)}V1H{left}z"
+    return dict(paths)
 
 
 def cleared_chart(
-    network: Network, plan: Plan, trips: Sequence[Trip], colours: PriorityColours
+    network: Network, trips: Sequence[Trip], colours: PriorityColours, x: Axis
 ) -> Chart:
     """The share of each priority's planned streets, by length, whose last sweep is made."""
     cleared_s: dict[int | None, dict[int, float]] = {priority: {} for priority in colours}
@@ -61,7 +92,6 @@ def cleared_chart(
         shares = 100 * done_m / (done_m[-1] or 1)
         points = list(zip(times_s.tolist(), shares.tolist(), strict=True))
         series.append(Series(priority_name(priority), colours[priority], points))
-    x = time_axis("Hours and minutes from the start", 0, plan.summary.makespan_s, tight=True)
     return Chart(x, number_axis("Share of the planned streets that is clear", 0, 100, " %"), series)
 
 

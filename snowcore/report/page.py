@@ -12,7 +12,8 @@ from xstatic.pkg import leaflet
 
 from snowcore.common.arrays import Floats, Ints
 from snowcore.common.units import clock, counted, duration
-from snowcore.report.words import priority_name
+from snowcore.report.finishes import priority_name
+from snowcore.report.tiles import tile_address
 from snowcore.streets.network import Network
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -23,7 +24,7 @@ def render(template: str, **values: Any) -> str:
     return _NOT_IN_XML.sub(" ", _templates().get_template(template).render(values))
 
 
-def base_map(network: Network) -> dict[str, Any]:
+def base_map(network: Network, tile_url: str | None = None) -> dict[str, Any]:
     """The `streets` value of a page that extends `map.html`: every segment's line and name."""
     names, name_of = np.unique(network.name, return_inverse=True)
     lat_lon = np.column_stack([network.lat, network.lon])[network.path]
@@ -32,6 +33,7 @@ def base_map(network: Network) -> dict[str, Any]:
         "names": names.tolist(),
         "nameOf": name_of.tolist(),
         "credit": network.credit,
+        "tiles": tile_address(tile_url),
     }
 
 

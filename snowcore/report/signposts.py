@@ -15,7 +15,16 @@ from snowcore.streets.turns import STRAIGHT_WITHIN_DEGREES
 SHARP_FROM_DEGREES = 135
 FORK_WITHIN_DEGREES = 15  # another exit this nearly as straight makes "straight on" ambiguous
 DEAD_END, MAP_EDGE, JUNCTION = "the dead end", "the edge of the map", "the junction"
+T_JUNCTION, CROSSROADS = "the T-junction", "the crossroads"
+TURNING_LEFT, TURNING_RIGHT = "the turning on the left", "the turning on the right"
+NAMELESS = ("", JUNCTION, T_JUNCTION, CROSSROADS, TURNING_LEFT, TURNING_RIGHT)
 MINI_ROUNDABOUT = "the mini-roundabout"
+_SHAPES: dict[tuple[int, ...], str] = {  # by the ways on: left, straight or right
+    (-1, 1): T_JUNCTION,
+    (-1, 0): TURNING_LEFT,
+    (0, 1): TURNING_RIGHT,
+    (-1, 0, 1): CROSSROADS,
+}
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
@@ -43,6 +52,9 @@ class Signposts:
         self._legal = network.legal.tolist()
         self._name = network.name
         ways = network.piece_way[network.path_at[:-1]].tolist()
+        self._way = ways
+        self._landmarks: dict[int, str] = {}
+        self._manoeuvres: dict[tuple[int, int], Manoeuvre] = {}
         self._circling = [is_roundabout(network.ways[way].tags) for way in ways]
         self._map_edge = network.map_edge.tolist()
         self._kerb = 1 if network.area.traffic == "right" else -1
@@ -62,6 +74,14 @@ class Signposts:
         """The street's name, which may be empty."""
         return self._name[arc >> 1]
 
+    def tags(self, arc: int) -> dict[str, str]:
+        """Those of the arc's first way."""
+        return self.network.ways[self._way[arc >> 1]].tags
+
+    def straightest_first(self, arc: int) -> list[int]:
+        """The arcs that go on from the end of one, legal or not."""
+        return sorted(self._onward(arc), key=lambda each: abs(self._angle(arc, each)))
+
     def is_roundabout(self, arc: int) -> bool:
         """Whether the arc is part of one."""
         return self._circling[arc >> 1]
@@ -72,6 +92,11 @@ class Signposts:
 
     def manoeuvre(self, before: int, arc: int) -> Manoeuvre:
         """What to do at the end of `before`, short of turning round."""
+        if (before, arc) not in self._manoeuvres:
+            self._manoeuvres[before, arc] = self._manoeuvre(before, arc)
+        return self._manoeuvres[before, arc]
+
+    def _manoeuvre(self, before: int, arc: int) -> Manoeuvre:
         onward = self._onward(before)
         if len(onward) < 2:
             return Manoeuvre.STRAIGHT
@@ -101,6 +126,11 @@ class Signposts:
 
     def landmark(self, arc: int) -> str:
         """What stands at the end of an arc: a cross street, a gate, a dead end, or nothing."""
+        if arc not in self._landmarks:
+            self._landmarks[arc] = self._landmark(arc)
+        return self._landmarks[arc]
+
+    def _landmark(self, arc: int) -> str:
         onward = self._onward(arc)
         if fixture := self._fixtures.get(self._head[arc]):
             return fixture
@@ -110,9 +140,17 @@ class Signposts:
             return "the roundabout"
         names = {self.street(each) for each in onward} - {"", self.street(arc)}
         if names or len(onward) > 1:
-            return " / ".join(sorted(names)[:2]) or JUNCTION
+            return " / ".join(sorted(names)[:2]) or self._shape(arc, onward)
         narrows = self._legal[arc ^ 1] and not self._legal[onward[0] ^ 1]
         return "the start of the one-way street" if narrows else ""
+
+    def _shape(self, arc: int, onward: list[int]) -> str:
+        """A junction whose streets have no names of their own, as it looks from an arc."""
+        angles = sorted(self._angle(arc, each) for each in onward)
+        sides = tuple(
+            (a > STRAIGHT_WITHIN_DEGREES) - (a < -STRAIGHT_WITHIN_DEGREES) for a in angles
+        )
+        return _SHAPES.get(sides, JUNCTION)
 
     def _exits(self, arc: int) -> list[int]:
         return [

@@ -1,60 +1,42 @@
 """A plan in plain words, for the terminal, chat and the top of the report."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from datetime import datetime
 
 from snowcore.common.units import Units, counted, duration, duration_at_least, percent_at_most
+from snowcore.report.finishes import finishes, since_start_s
+from snowcore.report.storm_words import StormWords, storm_words
+from snowcore.report.wall_clock import WallClock
 from snowcore.schemas.area import Area
 from snowcore.schemas.plan import Plan, Unserved
+from snowcore.streets.account import has_lost_work
 
 MOST_REASONS = 5  # a city has hundreds, one for each barrier, which would bury the summary
+MOST_CALL_OUTS = 6
 
 
-@dataclass(frozen=True)
-class Finish:
-    """When one priority is clear."""
+def summary_lines(plan: Plan, area: Area, *, starts_at: datetime | None = None) -> list[str]:
+    """A line for each answer, the most important first. The plan's notes come last.
 
-    priority: int
-    rules: list[str]
-    done_s: float
-    deadline_s: float | None
-    partly: bool  # the fleet is too small, so some streets are left
-    least_s: float  # proven for every plan of the same streets; 0 if nothing is
-
-    @property
-    def limit(self) -> str:
-        """The proven lower bound, if there is one."""
-        if self.least_s < 1:
-            return ""
-        return f"no plan can do that in less than {duration_at_least(self.least_s)}"
-
-    @property
-    def late(self) -> bool:
-        """Whether the deadline is missed."""
-        return self.deadline_s is not None and self.done_s > self.deadline_s
-
-    @property
-    def verdict(self) -> str:
-        """How the deadline fares, if there is one."""
-        if self.deadline_s is None:
-            return ""
-        deadline = f"its deadline of {duration(self.deadline_s)}"
-        if self.late:
-            return f"{duration(self.done_s - self.deadline_s)} past {deadline}"
-        return f"within {deadline}"
-
-
-def summary_lines(plan: Plan, area: Area) -> list[str]:
-    """A sentence a line, the most important first. The plan's notes come last."""
-    units = Units(area.units)
+    `starts_at` is the plan's second 0, which a storm plan knows by itself.
+    """
+    units, wall = Units(area.units), WallClock.of(plan, area, starts_at)
+    storm = storm_words(plan, area, wall)
+    clear, dated = [each.line for each in finishes(plan, area, wall)], date_line(plan, wall, storm)
+    if storm:
+        answers = [*storm.crew_lines(MOST_CALL_OUTS), *storm.standard_lines(), dated, *clear]
+        answers += [storm.work_line(), *storm.outlook_lines()]
+    else:
+        answers = [dated] if wall.starts_at else []
+        answers += [*clear, *_work_lines(plan, units), *u_turn_lines(plan)]
     return [
-        f"{plan_title(plan, area)}: {headline(plan)}",
-        *map(_finish_line, finishes(plan, area)),
-        *_work_lines(plan, units),
-        *u_turn_lines(plan),
-        *evidence_lines(plan, area),
-        *replan_lines(plan, units),
+        f"{plan_title(plan, area)}: {headline(plan, storm)}",
+        *kept_lines(plan),
+        *answers,
+        *evidence_lines(plan, area, storm),
+        *replan_lines(plan, units, wall),
         *unserved_lines(plan, units),
+        *([] if wall.starts_at else [dated]),
         *plan.notes,
     ]
 
@@ -66,11 +48,15 @@ def plan_title(plan: Plan, area: Area) -> str:
     return f"{area.name}, {Units(area.units).depth(plan.snow_cm)} of snow"
 
 
-def headline(plan: Plan) -> str:
-    """How many vehicles need how long."""
+def headline(plan: Plan, storm: StormWords | None) -> str:
+    """How many vehicles need how long; in a storm, when they go out and with what result."""
     working = sum(bool(route.steps) for route in plan.routes)
+    if not working and plan.resumed:
+        return "no more streets are cleared." if plan.unserved else "nothing is left to clear."
     if not working:
         return "no street is cleared." if plan.unserved else "no street needs clearing."
+    if storm:
+        return storm.headline()
     verb = "finishes" if working == 1 else "finish"
     rest = " what is left" if plan.resumed else ""
     if plan.summary.vehicles_needed is not None:
@@ -78,40 +64,15 @@ def headline(plan: Plan) -> str:
     return f"{counted(working, 'vehicle')} {verb}{rest} in {duration(plan.summary.makespan_s)}."
 
 
-def priority_name(priority: int | None) -> str:
-    """Priority 0 holds the streets that an operator put first; None, those that can wait."""
-    if priority is None:
-        return "Any time"
-    return f"Priority {priority}" if priority else "Put first"
-
-
-def finishes(plan: Plan, area: Area) -> list[Finish]:
-    """Each priority that has work in the plan, the most urgent first."""
-    found = []
-    for priority, done_s in sorted(plan.summary.priority_done_s.items()):
-        rules = [
-            rule
-            for rule in area.streets
-            if rule.priority == priority and rule.sweeps and not rule.any_time
-            if plan.snow_cm is None or plan.snow_cm >= rule.from_cm
-        ]
-        deadline_s = min((3600 * r.deadline_h for r in rules if r.deadline_h), default=None)
-        if plan.resumed:  # its times do not count from the start of the storm
-            deadline_s = None
-        names = [rule.name for rule in rules] if priority else area.first
-        partly = plan.summary.vehicles_needed is not None
-        least_s = plan.summary.lower_bound.priority_done_s.get(priority, 0)
-        found.append(Finish(priority, names, done_s, deadline_s, partly, least_s))
-    return found
-
-
-def _finish_line(finish: Finish) -> str:
-    rules = f" ({', '.join(finish.rules)})" if finish.rules else ""
-    verb = "planned work is done" if finish.partly else "clear"
-    verdict = f", {finish.verdict}" if finish.verdict else ""
-    limit = f"; {finish.limit}" if finish.limit else ""
-    name = priority_name(finish.priority)
-    return f"{name}{rules}: {verb} after {duration(finish.done_s)}{verdict}{limit}."
+def date_line(plan: Plan, wall: WallClock, storm: StormWords | None) -> str:
+    """Which night this is."""
+    end_s = plan.summary.makespan_s
+    if not wall.starts_at:
+        start = "the re-plan" if plan.resumed else "when the vehicles leave"
+        return f"Written {wall.written}. Times count from {start}."
+    back = f"; the last vehicle is back at {wall.after(0, end_s)}" if end_s else ""
+    line = storm.snow_line() if storm else f"From {wall.full(0)}{back}."
+    return f"{line} {wall.change(end_s)}".strip()
 
 
 def _work_lines(plan: Plan, units: Units) -> list[str]:
@@ -132,8 +93,18 @@ def u_turn_lines(plan: Plan) -> list[str]:
     return [f"U-turns: {first} at junctions, {second} at dead ends, barriers and turning circles."]
 
 
-def evidence_lines(plan: Plan, area: Area) -> list[str]:
+def evidence_lines(plan: Plan, area: Area, storm: StormWords | None) -> list[str]:
     """The proven gaps, and what the times rest on."""
+    summary = plan.summary
+    lines = storm.cost_lines() if storm else _gap_lines(plan, area)
+    if summary.measured_share:
+        share = f"{100 * summary.measured_share:.0f} %"
+        share = share if summary.measured_share >= 0.01 else "Under 1 %"
+        lines.append(f"{share} of the planned time rests on GPS measurements of those streets.")
+    return lines
+
+
+def _gap_lines(plan: Plan, area: Area) -> list[str]:
     summary = plan.summary
     lines = []
     ranked = area.objective.priorities != "ignore" and len(summary.priority_done_s) > 1
@@ -147,14 +118,24 @@ def evidence_lines(plan: Plan, area: Area) -> list[str]:
             f"The finishing time is at most {percent_at_most(summary.gap)} above the best "
             f"possible: no plan with this fleet can take less than {duration_at_least(bound_s)}."
         )
-    if summary.measured_share:
-        share = f"{100 * summary.measured_share:.0f} %"
-        share = share if summary.measured_share >= 0.01 else "Under 1 %"
-        lines.append(f"{share} of the planned time rests on GPS measurements of those streets.")
     return lines
 
 
-def replan_lines(plan: Plan, units: Units) -> list[str]:
+def kept_lines(plan: Plan) -> list[str]:
+    """Said first of a re-plan that leaves the routes alone."""
+    if not (plan.resumed and plan.resumed.kept):
+        return []
+    return ["No route changes: a new plan would gain too little. Drivers carry on as before."]
+
+
+def replanned(plan: Plan, wall: WallClock) -> str:
+    """When a re-plan takes over."""
+    if wall.starts_at:
+        return f"Re-planned from {wall.day_time(0)}"
+    return f"Re-planned {duration(since_start_s(plan))} into the work"
+
+
+def replan_lines(plan: Plan, units: Units, wall: WallClock) -> list[str]:
     """What a re-plan starts from, what it changes, and what that costs."""
     if (resumed := plan.resumed) is None:
         return []
@@ -163,6 +144,8 @@ def replan_lines(plan: Plan, units: Units) -> list[str]:
     if abs(resumed.delay_s) >= 30:
         way = "later" if resumed.delay_s > 0 else "sooner"
         cost = f"the last vehicle finishes {duration(abs(resumed.delay_s))} {way} than planned"
+    if not plan.summary.total_s:
+        cost = "no vehicle has a route"
     gaining = [change for change in resumed.changes if change.gained_km]
     moved = "No driver gets new streets."
     if gaining:
@@ -170,8 +153,10 @@ def replan_lines(plan: Plan, units: Units) -> list[str]:
         who = ", ".join(change.vehicle for change in gaining)
         who = who if len(gaining) <= 6 else counted(len(gaining), "driver")
         moved = f"{length} of ploughing is new to {who}."
-    started = f"Re-planned {duration(resumed.progress.at_s)} into the work, going by {source}"
-    return [f"{started}: {cost}.", moved]
+    return [
+        f"{replanned(plan, wall)}, going by {source}: {cost}.",
+        *([] if resumed.kept else [moved]),
+    ]
 
 
 def unserved_by_reason(plan: Plan) -> dict[str, list[Unserved]]:
@@ -193,6 +178,12 @@ def unserved_lines(plan: Plan, units: Units) -> list[str]:
         others = f"{len(rest):,} other reasons, listed at the report's end"
         lengths_m[MOST_REASONS - 1 :] = [(others, sum(length_m for _, length_m in rest))]
     lines = [f"Not served, {units.length(length_m)}: {reason}." for reason, length_m in lengths_m]
-    if not lines and plan.summary.total_s:
+    if has_lost_work(plan.notes):
+        lines.append("Not served: streets of the route file that the map lacks; see the notes.")
+    if lines or not (plan.summary.total_s or plan.resumed):
+        return lines
+    if not (plan.resumed and plan.resumed.progress.done):
         return ["Every street that is due is served."]
-    return lines
+    if plan.resumed.progress.source == "gps":
+        return ["Every street that is due is served, counting those recorded as done before."]
+    return ["Every street that is due is served, if the work before the re-plan went as planned."]

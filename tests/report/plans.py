@@ -1,9 +1,14 @@
 """Plans written by hand, so that every figure in a test can be checked by eye."""
 
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 from snowcore.schemas.plan import LowerBound, Plan, Route, Step, Summary
 from tests.towns import Town, rule, way
 
 HOLM = "Holm & Søn <Øst>"
+HELSINKI = "Europe/Helsinki"
+EVENING = datetime(2026, 1, 10, 18, tzinfo=ZoneInfo(HELSINKI))
 FORMULA = "=1+1"
 MARKUP = '</script><b id="injected">"x'
 

@@ -1,5 +1,7 @@
 """The pages in Chromium. The map is judged by the pixels on its canvas."""
 
+from datetime import UTC, datetime
+
 import pytest
 
 from snowcore.report import write_outputs
@@ -9,6 +11,7 @@ from snowcore.report.overlay import Tracing, overlay_page
 from snowcore.schemas.plan import Milestone, Point, Resumed, RouteChange, SearchRecord
 from snowcore.schemas.progress import DoneSweep, Progress
 from tests.report.plans import FORMULA, HOLM, MARKUP, plan_of, route, village, village_plan
+from tests.report.storms import storm_plan, storm_village
 from tests.towns import lat_lon
 
 MAIN, DEAD_END, ISLAND = (320, 0), (400, 240), (100, 200)
@@ -149,10 +152,20 @@ def test_the_map_is_drawn_anew_after_a_zoom_and_a_drag(visit, report):
     assert BLUE in colours_near(page, MAIN)
 
 
-def test_background_tiles_load_only_when_asked_for(visit, report):
+def test_a_page_on_disk_does_not_ask_for_tiles_that_would_be_refused(visit, report):
     page = visit(report)
+    assert page.is_disabled("#tiles")
+    assert "SNOWCORE_TILE_URL" in page.get_attribute(".tiles", "title")
+
+
+def test_background_tiles_load_only_when_asked_for(visit, tmp_path, monkeypatch):
+    monkeypatch.setenv("SNOWCORE_TILE_URL", "https://tiles.test/{z}/{x}/{y}.png")
+    without = write_outputs(village(), village_plan(), tmp_path, tile_url="none")
+    assert visit(without).locator("#tiles").count() == 0
+    page = visit(write_outputs(village(), village_plan(), tmp_path))
     tile = '<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>'
-    page.route("**/*.png", lambda asked: asked.fulfill(body=tile, content_type="image/svg+xml"))
+    answer = {"body": tile, "content_type": "image/svg+xml"}
+    page.route("https://tiles.test/**", lambda asked: asked.fulfill(**answer))
     assert page.locator(".leaflet-tile").count() == 0
     page.check("#tiles")
     page.wait_for_selector(".leaflet-tile-loaded")
@@ -219,3 +232,30 @@ def test_a_replan_shows_what_is_done_what_is_closed_and_each_drivers_change(visi
     ]
     assert tooltip_at(page, MAIN) == [HOLM, "Ploughed before the re-plan"]
     assert tooltip_at(page, ISLAND) == [MARKUP, "Closed"]
+
+
+def test_the_map_plays_a_storm_by_depth(visit, tmp_path):
+    page = visit(write_outputs(storm_village(), storm_plan(), tmp_path))
+    assert "Call in for Sun 03:00: truck-1, truck-2" in page.inner_text("#crews")
+    assert page.inner_text("#clock") == "Sun 03:00"
+    assert page.locator("#depth rect").count() == 10
+    for hours, main, dead_end in [(3, "#1a9c5b", "#6db4e6"), (8.5, "#f2600c", "#2f4fb0")]:
+        page.fill("#time", str(round(3600 * hours)))
+        assert main in colours_near(page, MAIN)
+        assert dead_end in colours_near(page, DEAD_END)
+    assert "8.5 cm has fallen, and about 73 % of the lanes are overdue" in page.inner_text(
+        "#status"
+    )
+    assert tooltip_at(page, MAIN)[1] == "4.3 cm deep at Sun 02:30 (limit 3 cm), overdue"
+    page.click("#vehicles .laps button:text('2A')")
+    assert "Shown: shift 1, lap 2, circuit A again" in page.inner_text("#status")
+    page.set_viewport_size({"width": 360, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_maps_clock_changes_with_the_areas(visit, tmp_path):
+    start = datetime(2026, 10, 25, 0, 30, tzinfo=UTC)
+    page = visit(write_outputs(storm_village(), village_plan(), tmp_path, starts_at=start))
+    for seconds, said in [("1700", "Sun 03:58 EEST"), ("1800", "Sun 03:00 EET")]:
+        page.fill("#time", seconds)
+        assert page.inner_text("#clock") == said

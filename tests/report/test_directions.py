@@ -7,7 +7,7 @@ from snowcore.report.moves import route_moves
 from snowcore.report.signposts import Signposts
 from snowcore.schemas.errors import InputError
 from tests.report.plans import FORMULA, HOLM, route, village
-from tests.towns import Town, crossroads, ring, way
+from tests.towns import Town, crossroads, ring, rule, way
 
 
 def lines_of(network, *specs):
@@ -90,3 +90,44 @@ def test_two_laps_of_a_ring_are_twice_its_length():
 def test_a_plan_for_another_map_is_refused():
     with pytest.raises(InputError, match=r"truck-1, step 1: .* no street between .*\(1, 4\)"):
         route_moves(village(), route(("drive", [1, 4], 10)))
+
+
+@pytest.mark.parametrize(
+    ("tags", "nodes", "label"),
+    [
+        ({}, [2, 4], "side street to Top Road"),
+        ({}, [4, 2], "side street to High Road"),
+        ({}, [4, 7], "side street near Top Road, a dead end"),
+        ({"ref": "170"}, [2, 4], "170"),
+        ({"highway": "primary_link"}, [2, 4], "slip road to Top Road"),
+        (
+            {"oneway": "yes", "destination": "Hamina;Kouvola"},
+            [2, 4],
+            "side street signed Hamina / Kouvola",
+        ),
+    ],
+)
+def test_an_unnamed_street_is_told_by_its_kind_and_where_it_leads(tags, nodes, label):
+    places = {
+        1: (-99, 0),
+        2: (0, 0),
+        3: (99, 0),
+        4: (0, 99),
+        5: (0, 300),
+        6: (99, 300),
+        7: (99, 80),
+    }
+    ways = [way(1, 2, 3, name="High Road"), way(2, 4, 5, **tags), way(5, 6, name="Top Road")]
+    rules = [rule(highway=["residential", "primary_link"])]
+    (line,) = lines_of(Town(places, [*ways, way(4, 7)]).network(streets=rules), ("drive", nodes, 9))
+    assert line.label == label
+
+
+@pytest.mark.parametrize(
+    ("start", "until"),
+    [(1, "the turning on the left"), (3, "the turning on the right"), (4, "the T-junction")],
+)
+def test_a_junction_of_unnamed_streets_is_told_by_its_shape(start, until):
+    places = {1: (-99, 0), 2: (0, 0), 3: (99, 0), 4: (0, 99)}
+    (line,) = lines_of(Town(places, [way(1, 2, 3), way(2, 4)]).network(), ("drive", [start, 2], 9))
+    assert line.until == until

@@ -6,11 +6,22 @@ from xml.etree import ElementTree
 
 import pyogrio
 import pytest
+import segno
 
 from snowcore.report import write_outputs
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.plan import Plan
-from tests.report.plans import FORMULA, HOLM, MARKUP, plan_of, route, village, village_plan
+from tests.report.plans import (
+    EVENING,
+    FORMULA,
+    HELSINKI,
+    HOLM,
+    MARKUP,
+    plan_of,
+    route,
+    village,
+    village_plan,
+)
 from tests.towns import Town, lat_lon, rule, street, way
 
 GPX = {"": "http://www.topografix.com/GPX/1/1"}
@@ -146,3 +157,30 @@ def test_a_file_that_cannot_be_written_is_named_and_leaves_no_scrap(tmp_path):
     with pytest.raises(OSError, match=r"report\.html'$"):
         write_outputs(village(), village_plan(), tmp_path)
     assert not list(tmp_path.glob(".*"))
+
+
+def test_a_sheet_has_the_date_clock_times_and_its_own_cabs_code(tmp_path):
+    urls = {"truck-2": "https://snow.test/cab/abc"}
+    network = village(timezone=HELSINKI)
+    write_outputs(network, village_plan(), tmp_path, starts_at=EVENING, cab_urls=urls)
+    one, two = ((tmp_path / f"drivers/truck-{n}.html").read_text("utf-8") for n in (1, 2))
+    rows = sheet_rows(tmp_path / "drivers/truck-2.html")
+    assert [row[1] for row in rows] == ["18:00", "18:05", "18:25", "18:40", "18:45", "19:00"]
+    assert "From Sat 10 Jan 2026, 18:00 EET to Sat 10 Jan 19:00." in two
+    code = segno.make_qr(urls["truck-2"], error="m").svg_data_uri(omitsize=True)
+    assert code in unescape(two)
+    assert "<img" not in one
+
+
+@pytest.mark.parametrize(
+    ("address", "cause"),
+    [
+        ("tiles.test/{z}/{x}/{y}.png", "http or https"),
+        ("https://tiles.test/map.png", "needs {z}, {x} and {y}"),
+        ("https://tiles.test/{z}/{x}/{y}.png?key={key}", "in place of {key}"),
+    ],
+)
+def test_a_bad_tile_address_is_explained_and_loses_no_plan(tmp_path, address, cause):
+    with pytest.raises(InputError, match=f"SNOWCORE_TILE_URL: .*{re.escape(cause)}"):
+        write_outputs(village(), village_plan(), tmp_path, tile_url=address)
+    assert (tmp_path / "plan.json").exists()

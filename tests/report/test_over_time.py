@@ -1,3 +1,4 @@
+from snowcore.report.charts import time_axis
 from snowcore.report.colours import COLOURS, PRIORITY_COLOURS, beat_colours, priority_colours
 from snowcore.report.over_time import ACTIVITY_COLOURS, cleared_chart, timeline_bar
 from snowcore.report.trips import plan_trips
@@ -17,7 +18,8 @@ def test_the_timeline_gives_each_activity_its_share_of_the_hour():
 
 def test_a_street_counts_as_clear_only_after_its_last_sweep():
     network, plan = village(), village_plan()
-    main, _ = cleared_chart(network, plan, plan_trips(network, plan, 500), BY_PRIORITY).series
+    axis = time_axis("", 0, 3600)
+    main, _ = cleared_chart(network, plan_trips(network, plan, 500), BY_PRIORITY, axis).series
     shares = [
         [round(share) for s, share in main.points if s <= at_s][-1] for at_s in (1750, 1850, 2400)
     ]

@@ -1,18 +1,25 @@
+import re
+from datetime import UTC, datetime, timedelta
+
 import pytest
 
 from snowcore.common.units import Units, duration, ordinal, percent_at_most
 from snowcore.report import summary_lines
+from snowcore.schemas.errors import InputError
 from snowcore.schemas.plan import Resumed, RouteChange, Unserved
-from snowcore.schemas.progress import Progress
-from tests.report.plans import village, village_plan
+from snowcore.schemas.progress import DoneSweep, Progress
+from snowcore.streets.account import LOST_WORK
+from tests.report.plans import EVENING, HELSINKI, plan_of, route, village, village_plan
 from tests.towns import rule
 
 
 def test_the_summary_rounds_the_gap_up_and_the_bound_down():
-    assert summary_lines(village_plan(snow_cm=12, notes=["A note."]), village().area) == [
+    plan, area = village_plan(snow_cm=12, notes=["A note."]), village(timezone=HELSINKI).area
+    assert summary_lines(plan, area, starts_at=EVENING + timedelta(hours=5.5)) == [
         "Testville, 12 cm of snow: 2 vehicles finish in 1 h.",
-        "Priority 1 (main): clear after 40 min.",
-        "Priority 2 (local): clear after 40 min.",
+        "From Sat 10 Jan 2026, 23:30 EET; the last vehicle is back at Sun 00:30.",
+        "Priority 1 (main): clear after 40 min, at Sun 00:10.",
+        "Priority 2 (local): clear after 40 min, at Sun 00:10.",
         "2.2 km ploughed, 800 m driven with the blade up, 1.5 tonnes of salt spread.",
         "The finishing time is at most 3.8 % above the best possible: "
         "no plan with this fleet can take less than 57 min.",
@@ -40,7 +47,7 @@ def test_u_turns_at_junctions_are_counted_apart():
 def test_many_reasons_do_not_bury_the_summary():
     plan = village_plan()
     plan.unserved = [Unserved(nodes=[5, 6], reason=f"gate {n}", length_m=n) for n in range(1, 8)]
-    assert summary_lines(plan, village().area)[-5:] == [
+    assert summary_lines(plan, village().area)[-6:-1] == [
         *(f"Not served, {n} m: gate {n}." for n in (7, 6, 5, 4)),
         "Not served, 6 m: 3 other reasons, listed at the report's end.",
     ]
@@ -71,6 +78,57 @@ def test_a_replan_tells_what_it_changes_and_costs():
         "the last vehicle finishes 25 min later than planned.",
         "1.2 km of ploughing is new to truck-2.",
     ]
+
+
+def test_with_no_start_the_summary_says_when_it_was_written():
+    said = summary_lines(village_plan(), village().area)[-1]
+    written = re.fullmatch(r"Written (.*) UTC\. Times count from when the vehicles leave\.", said)
+    moment = datetime.strptime(f"{written[1]} +0000", "%a %d %b %Y, %H:%M %z")
+    assert abs(datetime.now(UTC) - moment) < timedelta(hours=1)
+    with pytest.raises(InputError, match="no time zone"):
+        summary_lines(village_plan(), village().area, starts_at=EVENING.replace(tzinfo=None))
+
+
+@pytest.mark.parametrize(
+    ("month", "day", "times", "change"),
+    [
+        (3, 29, "02:30 EET; the last vehicle is back at 04:30", "forward from 03:00 to 04:00"),
+        (10, 25, "03:30 EEST; the last vehicle is back at 03:30 EET", "back from 04:00 to 03:00"),
+    ],
+)
+def test_an_hour_is_an_hour_when_the_clocks_change(month, day, times, change):
+    area = village(timezone=HELSINKI).area
+    start = datetime(2026, month, day, 0, 30, tzinfo=UTC).astimezone(EVENING.tzinfo)
+    said = summary_lines(village_plan(), area, starts_at=start)[1]
+    assert said.endswith(f"{times}. The clocks go {change} on Sunday.")
+
+
+def test_a_replans_deadline_counts_from_the_first_plans_start():
+    area = village(streets=[rule("main", deadline_h=1.5)]).area
+    done = [DoneSweep(sweep="side", nodes=[1, 2], start_s=-1800, end_s=-1200)]
+    plan = village_plan(resumed=Resumed(progress=Progress(at_s=1800, done=done)))
+    assert summary_lines(plan, area)[1] == (
+        "Priority 1 (main): clear in 40 min, 1 h 40 min after the work began, "
+        "10 min past its deadline of 1 h 30 min."
+    )
+
+
+def test_all_is_called_served_only_on_the_evidence_there_is():
+    def said(**parts):
+        plan = plan_of(route(("side", [2, 3], 60)), **parts)
+        return [line for line in summary_lines(plan, village().area) if "served" in line]
+
+    done = [DoneSweep(sweep="side", nodes=[1, 2])]
+    assert said() == ["Every street that is due is served."]
+    assert said(resumed=Resumed(progress=Progress(at_s=60, done=done))) == [
+        "Every street that is due is served, if the work before the re-plan went as planned."
+    ]
+    assert said(notes=[LOST_WORK])[0].startswith("Not served: streets of the route file")
+
+
+def test_a_replan_that_keeps_the_routes_says_so_at_once():
+    plan = village_plan(resumed=Resumed(progress=Progress(at_s=60), kept=True))
+    assert summary_lines(plan, village().area)[1].startswith("No route changes")
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 const STREET_GREY = "#cdd5de";
 const CANVAS_MARGIN = 0.15; // drawn beyond each edge, so that a short drag shows no blank
-const NAMES_FROM_ZOOM = 15;
+const MOST_NAMES = 40;
 
 function element(tag, text = "") {
   return Object.assign(document.createElement(tag), { textContent: text });
@@ -32,7 +32,8 @@ class StreetMap {
       // The wheel scrolls the page until the reader takes hold of the map.
       .on("focus mousedown", () => this.map.scrollWheelZoom.enable())
       .on("blur", () => this.map.scrollWheelZoom.disable());
-    this.offerTiles();
+    if (streets.tiles) this.offerTiles(streets.tiles);
+    L.control.scale().addTo(this.map);
     matchMedia("print").addEventListener("change", () => this.refit());
   }
 
@@ -49,9 +50,16 @@ class StreetMap {
     this.show(wanted);
   }
 
-  offerTiles() {
+  offerTiles(address) {
     const box = byId("tiles");
-    const tiles = L.tileLayer(box.dataset.url, {
+    // A page opened from disk sends no Referer, and OpenStreetMap's servers block such requests.
+    if (location.protocol === "file:" && /^https?:\/\/([^/]*\.)?(openstreetmap|osm)\.org\//i.test(address)) {
+      box.disabled = true;
+      byId("tiles-state").textContent = "(not from a file)";
+      box.parentElement.title = "OpenStreetMap gives no tiles to a page opened from disk. Serve the page, or set SNOWCORE_TILE_URL.";
+      return;
+    }
+    const tiles = L.tileLayer(address, {
       maxZoom: 19,
       opacity: 0.55,
       referrerPolicy: "origin", // a published report's path is its password
@@ -86,7 +94,7 @@ class StreetMap {
     const bare = this.lines.all.filter((line) => !this.isCovered(line));
     pen.stroke(this.lines, bare, { colour: STREET_GREY, width: Math.max(0.6 * pen.streetWidth, 1) });
     this.paint(pen);
-    if (this.zoom >= NAMES_FROM_ZOOM) this.writeNames(pen);
+    this.writeNames(pen);
   }
 
   // Stretch the last drawing while the map zooms.
@@ -97,15 +105,20 @@ class StreetMap {
     L.DomUtil.setTransform(this.canvas, place, map.getZoomScale(zoom, this.zoom));
   }
 
+  // With no tiles, names are all that tells the reader where they are. Long streets come first.
   writeNames(pen) {
-    const lines = this.lines, written = new Set([""]);
-    const seen = lines.all.filter((line) => pen.sees(lines, line));
-    const sized = seen.map((line) => [line, lines.lengths[line] * pen.scale]);
-    for (const [line, pixels] of sized.sort((a, b) => b[1] - a[1])) {
+    const lines = this.lines, streets = new Map();
+    for (const line of lines.all) {
       const name = this.name(line);
-      if (written.has(name) || pixels < 5 * name.length) continue;
-      if (pen.label(lines.along(line, 0.5), name)) written.add(name);
+      if (!name || !pen.sees(lines, line)) continue;
+      const street = streets.get(name) ?? streets.set(name, { name, line, pixels: 0 }).get(name);
+      street.pixels += lines.lengths[line] * pen.scale;
+      if (lines.lengths[line] > lines.lengths[street.line]) street.line = line;
     }
+    const fits = ({ name, line, pixels }) =>
+      lines.lengths[line] * pen.scale > (pixels > 20 * name.length ? 2 : 5) * name.length;
+    const longest = [...streets.values()].filter(fits).sort((a, b) => b.pixels - a.pixels);
+    for (const { name, line } of longest.slice(0, MOST_NAMES)) pen.label(lines.along(line, 0.5), name);
   }
 
   describeStreet(place, reach) {

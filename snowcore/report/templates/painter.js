@@ -33,12 +33,17 @@ class Painter {
   }
 
   isCovered(line) {
+    if (this.showsDepth) return this.plan.snow.has(line);
     return !this.vehicle && this.plan.sweepsOf[line].at(-1)?.endS <= this.seconds;
+  }
+
+  get showsDepth() {
+    return this.colourBy === "depth" && !this.vehicle;
   }
 
   colour(line, vehicle, endS) {
     const { priorities, priorityOf } = this.plan, bands = TIME_COLOURS.length;
-    if (this.colourBy === "vehicle") return vehicle.colour;
+    if (["vehicle", "depth"].includes(this.colourBy)) return vehicle.colour;
     if (this.colourBy === "priority") return priorities[priorityOf[line]].colour;
     if (this.colourBy === "change") return FATES[this.fateOf.get(line)][1];
     return TIME_COLOURS[Math.min(Math.floor((bands * endS) / (this.plan.endS || 1)), bands - 1)];
@@ -48,18 +53,20 @@ class Painter {
   legend() {
     const { plan, vehicle } = this, bandS = plan.endS / TIME_COLOURS.length;
     const shown = vehicle ? [vehicle] : plan.vehicles;
+    const named = shown.length > 2 * MOST_NAMED_VEHICLES ? [] : shown.map((v) => [v.name, v.colour]);
     const rows = {
-      vehicle: shown.length > 2 * MOST_NAMED_VEHICLES ? [] : shown.map((v) => [v.name, v.colour]),
+      vehicle: named,
+      depth: this.showsDepth ? plan.snow.legend() : named,
       priority: plan.priorities.map(({ name, colour }) => [name, colour]),
       time: TIME_COLOURS.map((colour, band) => [`by ${clock((band + 1) * bandS)}`, colour]),
       change: Object.keys(FATES).filter((f) => plan.changes?.[f].length).map((f) => FATES[f]),
     }[this.colourBy];
     if (vehicle) return [...rows, ["Driving, blade up", DRIVE_GREY, "dashed"]];
-    if (plan.doneBefore.size) rows.push(["Ploughed before the re-plan", DONE_BEFORE]);
+    if (plan.doneBefore.size && !this.showsDepth) rows.push(["Ploughed before the re-plan", DONE_BEFORE]);
     if (plan.reasonOf.size) rows.push(["Not served", ALARM, "dashed"]);
     if (plan.marks.length) rows.push(["Its cause, numbered as in the list below", ALARM, "dot"]);
     if (plan.closed.size) rows.push(["Closed", INK, "dashed"]);
-    return [...rows, [this.playing ? "Not clear yet, or not due" : "Not due", STREET_GREY]];
+    return [...rows, [this.playing && !this.showsDepth ? "Not clear yet, or not due" : "Not due", STREET_GREY]];
   }
 
   paint(pen) {
@@ -75,6 +82,14 @@ class Painter {
   }
 
   paintFleet(pen) {
+    const { plan, lines } = this, width = pen.streetWidth, dash = [1.5 * width + 2, width + 1];
+    if (this.showsDepth) plan.snow.paint(pen, lines, this.seconds, plan.side);
+    else this.paintCleared(pen);
+    pen.stroke(lines, [...plan.reasonOf.keys()], { colour: ALARM, width: width + 0.5, dash });
+    pen.stroke(lines, [...plan.closed], { colour: INK, width: width + 0.5, dash });
+  }
+
+  paintCleared(pen) {
     const { plan, lines } = this, width = pen.streetWidth;
     pen.stroke(lines, [...plan.doneBefore], { colour: DONE_BEFORE, width });
     if (this.colourBy === "change") {
@@ -87,9 +102,6 @@ class Painter {
       return this.colour(line, vehicle, endS);
     });
     groups.forEach((some, colour) => pen.stroke(lines, some, { colour, width }));
-    const dash = [1.5 * width + 2, width + 1];
-    pen.stroke(lines, [...plan.reasonOf.keys()], { colour: ALARM, width: width + 0.5, dash });
-    pen.stroke(lines, [...plan.closed], { colour: INK, width: width + 0.5, dash });
   }
 
   // Each direction of a street is drawn on its own side, and a middle sweep between them.
@@ -102,9 +114,14 @@ class Painter {
     pen.stroke(this.lines, moves.map((move) => vehicle.line(move)), { ...style, offsets });
   }
 
+  // A storm's laps lie on top of one another, so only one is drawn.
+  isShown(vehicle, move) {
+    return vehicle.endS[move] <= this.seconds && vehicle.endS[move] > (vehicle.lapAt(this.seconds)?.startS ?? -1);
+  }
+
   paintRoute(pen, vehicle) {
     const width = Math.max(0.55 * pen.streetWidth, 1.5);
-    const made = (move) => vehicle.endS[move] <= this.seconds;
+    const made = (move) => this.isShown(vehicle, move);
     const colourOf = (move) => this.colour(vehicle.line(move), vehicle, vehicle.endS[move]);
     const groups = groupBy(vehicle.sweeps.filter(made), colourOf), drives = vehicle.drives.filter(made);
     groups.forEach((moves, colour) => this.strokeMoves(pen, vehicle, moves, { colour, width }));
@@ -136,7 +153,7 @@ class Painter {
     const numbered = new Set();
     for (const move of vehicle.sweeps) {
       const number = vehicle.sheetLines[move];
-      if (vehicle.endS[move] > this.seconds) return;
+      if (!this.isShown(vehicle, move)) continue;
       if (numbered.has(number) || this.pixels(pen, vehicle.line(move)) < 12) continue;
       const style = { fill: "#fff", ink: INK, offset: (11 + pen.streetWidth) * this.plan.side, margin: 20 };
       if (pen.badge(vehicle.place(this.lines, move, 0.3), `${number}`, style)) numbered.add(number);

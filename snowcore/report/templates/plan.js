@@ -1,10 +1,19 @@
 // The plan as the map needs it: who is where when, and who clears each street.
 
 const SWEEPS = new Set(["side", "middle", "single"]);
+const DAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
+const MOST_SWEEPS_TOLD = 8;
+const DATA = readData("plan");
 
+// The time on the area's clocks, wherever the reader is; with no known start, the time from it.
 function clock(seconds) {
-  const minutes = Math.round(seconds / 60);
-  return `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}`;
+  const two = (number) => String(number).padStart(2, "0"), minutes = Math.round(seconds / 60);
+  if (!DATA.wall) return `${Math.floor(minutes / 60)}:${two(minutes % 60)}`;
+  const { startS, offsets } = DATA.wall, rounded = 60 * Math.round((startS + seconds) / 60);
+  const [, offsetS, zone] = offsets.findLast(([fromS]) => fromS <= rounded - startS + 1) ?? offsets[0];
+  const local = new Date(1000 * (rounded + offsetS));
+  const time = `${DAYS[local.getUTCDay()]} ${two(local.getUTCHours())}:${two(local.getUTCMinutes())}`;
+  return offsets.length > 1 ? `${time} ${zone}` : time;
 }
 
 function runningSum(steps) {
@@ -14,8 +23,8 @@ function runningSum(steps) {
 
 // A vehicle's moves are numbered from 0. Arc 2n runs along line n, and arc 2n + 1 against it.
 class Vehicle {
-  constructor({ name, colour, arcs, kinds, seconds, sheetLines }, kindNames) {
-    Object.assign(this, { name, colour, arcs });
+  constructor({ name, colour, arcs, kinds, seconds, sheetLines, laps }, kindNames) {
+    Object.assign(this, { name, colour, arcs, laps });
     this.kinds = kinds.map((kind) => kindNames[kind]);
     this.endS = runningSum(seconds);
     this.sheetLines = runningSum(sheetLines);
@@ -40,7 +49,13 @@ class Vehicle {
 
   // The move under way at a time, or -1 once the route is over.
   moveAt(seconds) {
-    return this.endS.findIndex((endS) => endS > seconds);
+    const move = countUpTo(this.endS, seconds);
+    return move < this.endS.length ? move : -1;
+  }
+
+  // In a storm: the lap under way or last driven, or else the first.
+  lapAt(seconds) {
+    return this.laps.findLast((lap) => lap.startS <= seconds) ?? this.laps[0];
   }
 
   placeAt(lines, seconds) {
@@ -55,6 +70,7 @@ class Plan {
     Object.assign(this, data);
     this.endS = Math.ceil(data.makespanS);
     this.vehicles = data.vehicles.map((vehicle) => new Vehicle(vehicle, data.kinds));
+    this.snow = data.snow && new Snow(data.snow, this.vehicles);
     this.sweepsOf = data.priorityOf.map(() => []); // by line, in order of time
     for (const vehicle of this.vehicles) {
       for (const move of vehicle.sweeps) {
@@ -84,15 +100,18 @@ class Plan {
   }
 
   // The lines of a street's tooltip.
-  describe(line) {
-    const sweeps = this.sweepsOf[line], said = [];
+  describe(line, seconds) {
+    const sweeps = this.sweepsOf[line], said = this.snow?.describe(line, seconds) ?? [];
     if (sweeps.length) {
       const priority = this.priorities[this.priorityOf[line]].name;
       said.push(`${priority}, clear at ${clock(sweeps.at(-1).endS)}`);
     }
-    for (const { vehicle, move, endS } of sweeps) {
+    const made = sweeps.filter(({ endS }) => endS <= seconds).length;
+    const first = Math.max(Math.min(made - MOST_SWEEPS_TOLD / 2, sweeps.length - MOST_SWEEPS_TOLD), 0);
+    for (const { vehicle, move, endS } of sweeps.slice(first, first + MOST_SWEEPS_TOLD)) {
       said.push(`${clock(endS)} ${vehicle.name}, ${vehicle.kinds[move]} sweep`);
     }
+    if (sweeps.length > MOST_SWEEPS_TOLD) said.push(`${sweeps.length} sweeps in all`);
     if (this.doneBefore.has(line)) said.push("Ploughed before the re-plan");
     if (this.reasonOf.has(line)) said.push(`Not served: ${this.reasonOf.get(line)}`);
     else if (this.closed.has(line)) said.push("Closed");

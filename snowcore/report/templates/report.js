@@ -3,14 +3,15 @@
 const PLAY_S = 40; // how long the whole plan takes to play
 const DOING = { junction: "clears a junction on", refill: "refills on", wait: "waits on", drive: "drives along" };
 
-const plan = new Plan(readData("plan"));
+const plan = new Plan(DATA);
 const streetMap = new StreetMap();
 const painter = new Painter(plan, streetMap.lines);
 let playback = 0;
+let isMoved = false; // a storm opens at the snow's end, and is first played from its start
 
 streetMap.paint = (pen) => painter.paint(pen);
 streetMap.isCovered = (line) => painter.isCovered(line);
-streetMap.describe = (line) => plan.describe(line);
+streetMap.describe = (line) => plan.describe(line, painter.seconds);
 streetMap.describeSpot = (place, reach) => (painter.vehicle ? null : plan.describeCause(place, reach));
 
 function legendEntry([name, colour, style]) {
@@ -23,6 +24,7 @@ function legendEntry([name, colour, style]) {
 
 function statusText() {
   const { vehicle, seconds, playing } = painter, at = `At ${clock(seconds)}`;
+  if (painter.showsDepth) return `${at}, ${plan.snow.status(streetMap.lines, seconds)}.`;
   if (!vehicle && !playing) {
     const arrows = plan.resumed ? "Arrows show where the vehicles were at the re-plan. " : "";
     return `${arrows}Point at a street, or tap it, to see who clears it and when.`;
@@ -32,13 +34,17 @@ function statusText() {
     const share = total(plan.cleared.filter((line) => painter.isCovered(line))) / total(plan.cleared);
     return `${at}, ${Math.floor(100 * share)} % of the planned streets are clear.`;
   }
-  if (!playing) return "The numbers are lines of the turn sheet. Zoom in to see more of them.";
+  const lap = vehicle.lapAt(seconds), shown = lap ? ` Shown: ${lap.name}.` : "";
+  if (!playing) return `The numbers are lines of the turn sheet. Zoom in to see more of them.${shown}`;
   const move = vehicle.moveAt(seconds);
-  if (move < 0) return `${at}, ${vehicle.name} has finished.`;
+  if (move < 0) return `${at}, ${vehicle.name} has finished.${shown}`;
+  if (lap && (seconds < lap.startS || seconds >= lap.endS)) {
+    return `${at}, ${vehicle.name} is at the depot until ${clock(vehicle.endS[move])}.${shown}`;
+  }
   const doing = DOING[vehicle.kinds[move]] ?? "ploughs";
   const street = streetMap.name(vehicle.line(move)) || "an unnamed street";
   const sheet = `line ${vehicle.sheetLines[move]} of its sheet`;
-  return `${at}, ${vehicle.name} ${doing} ${street} (${sheet}). What comes next is black.`;
+  return `${at}, ${vehicle.name} ${doing} ${street} (${sheet}). What comes next is black.${shown}`;
 }
 
 function update() {
@@ -77,7 +83,8 @@ function pause() {
 }
 
 function play() {
-  const fromS = painter.playing ? painter.seconds : 0, began = performance.now();
+  const fromS = painter.playing && isMoved ? painter.seconds : 0, began = performance.now();
+  isMoved = true;
   const advance = () => {
     byId("time").value = fromS + ((performance.now() - began) / 1000 / PLAY_S) * plan.endS;
     update();
@@ -89,15 +96,17 @@ function play() {
   advance();
 }
 
-function showOnMap({ vehicle = "", unserved }) {
+function showOnMap({ vehicle = "", unserved, seconds }) {
+  if (seconds) byId("time").value = seconds;
   pickVehicle(vehicle);
   if (unserved) frameLines(plan.unserved[unserved].lines, plan.unserved[unserved].marks);
   byId("routes").scrollIntoView();
 }
 
 byId("time").max = plan.endS;
-byId("time").value = plan.endS;
+byId("time").value = plan.snow ? plan.snow.endsS : plan.endS;
 byId("time").addEventListener("input", () => {
+  isMoved = true;
   pause();
   update();
   followVehicle();
