@@ -22,7 +22,12 @@ def cab_urls(home: Home, area: Area, public_url: str | None) -> dict[str, str]:
     """Each vehicle's link. There are none where the service's address is not known."""
     if not public_url:
         return {}
-    return {vehicle: f"{public_url}/cab/{key}/" for vehicle, key in cab_keys(home, area).items()}
+    return {vehicle: cab_url(public_url, key) for vehicle, key in cab_keys(home, area).items()}
+
+
+def cab_url(public_url: str, key: str) -> str:
+    """Where the service shows the cab page with this key."""
+    return f"{public_url}/cab/{key}/"
 
 
 def cab_keys(home: Home, area: Area, withdraw: Collection[str] = ()) -> dict[str, str]:
