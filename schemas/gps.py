@@ -15,6 +15,8 @@ class GpsColumns(Table):
     lon: str | None = None
     vehicle: str | None = None
     blade: Texts = Field([], description="States or events of blades and spreaders.")
+    valid: str | None = Field(None, description="Whether a fix is valid; empty for none.")
+    accuracy: str | None = Field(None, description="A fix's accuracy in metres; empty for none.")
 
 
 class GpsSettings(Table):
@@ -25,6 +27,8 @@ class GpsSettings(Table):
     timezone: str | None = Field(None, description="Of times that name none; else the area's.")
     day_first: bool | None = Field(None, description="Whether 03/04/2026 is in April.")
     time_format: str | None = Field(None, description="A strptime pattern, for unusual times.")
+    epoch_is_local: bool = Field(False, description="Whether seconds since 1970 are local time.")
+    worst_accuracy_m: float = Field(50, gt=0, description="Less accurate fixes are left out.")
     crs: str | None = Field(None, description="Of positions that are not degrees: EPSG:3067.")
     working: Texts = Field([], description="The values of `columns.blade` that mean clearing.")
     vehicles: dict[str, str] = Field({}, description="The vehicle or type of each logged name.")

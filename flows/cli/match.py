@@ -26,6 +26,7 @@ def match(
     from snowcore.area.file import load_area
     from snowcore.flows.cli.local import load_town
     from snowcore.gps import match_log, read_log
+    from snowcore.gps.account import sentences
     from snowcore.gps.match import check_position
     from snowcore.report.match_page import match_page
 
@@ -35,7 +36,7 @@ def match(
     network = replace(network, area=town)
     check_position(network, fixes)
     matched = match_log(network, fixes)
-    typer.echo(matched.summary(), err=as_json)
+    typer.echo("\n".join([*sentences(fixes.accounts), matched.summary()]), err=as_json)
     if out or not as_json:
         page = out or DEFAULT_PAGE
         page = page / DEFAULT_PAGE if page.is_dir() or not page.suffix else page

@@ -4,56 +4,90 @@ import csv
 import gzip
 import io
 import re
+import zipfile
 import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from itertools import islice
 
 import pandas as pd
 import pyarrow as pa
-from defusedxml import DefusedXmlException, ElementTree
 from pyarrow import parquet
 
-from snowcore.common.text import MEGABYTE, MOST_NESTING, decode, parse_json
-from snowcore.gps.columns import has_position, is_wanted, names_vehicle
+from snowcore.common.text import MEGABYTE, decode
+from snowcore.gps.columns import has_position, worth_reading
+from snowcore.gps.json_log import OWNTRACKS_LINE, json_points
+from snowcore.gps.nmea_log import SENTENCE, nmea_points
+from snowcore.gps.sheet import DEGREES, HEADER_WITHIN_LINES, Record, Sheet
+from snowcore.gps.workbook import workbook_points
+from snowcore.gps.xml_log import xml_points
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.gps import GpsColumns
 
 MOST_BYTES = 500 * MEGABYTE
 MOST_POINTS = 5_000_000
 MOST_COLUMNS = 1000
-HEADER_WITHIN_LINES = 50
-
-Record = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A log's rows. The index is each row's number, which messages call a line or a point."""
-
-    rows: pd.DataFrame
-    unit: str = "point"
-    is_drawing: bool = False  # a GPX or GeoJSON line: its times are UTC, and may be missing
+ALL_COLUMNS_CELLS = 10_000_000  # of a larger table, only columns with known names are read
 
 
 def read_sheet(data: bytes, source: str, named: GpsColumns) -> Sheet:
     """The format is told by the content, as exports and downloads are often misnamed."""
     if data.startswith(b"\x1f\x8b"):
         data = _unzipped(data, source)
-    if len(data) > MOST_BYTES:
-        raise InputError(f"{source}: past the limit of {MOST_BYTES // MEGABYTE} MB; split the log")
+    _check_bytes(source, len(data))
     if data.startswith(b"PAR1"):
         return _parquet(data, source, named)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{source}: an old or locked Office file; save it as xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
-        raise InputError(f"{source}: a zip or Excel file; unpack it, or save it as CSV")
+        if (kml := _from_zip(data, source)) is None:
+            sheet = Sheet(unit="row")
+            return _filled(sheet, workbook_points(data, source, named, sheet), source)
+        data = kml
     declared = re.match(rb"\s*<\?xml[^>]{0,80}encoding=[\"']((?i:iso|windows)[\w-]+)", data)
     text = decode(data, source, encoding=declared[1].decode() if declared else None)
-    opening = text[:10_000].lstrip()[:1]
-    if opening == "<":
-        return _gpx(text.lstrip(), source)
-    if opening in ("{", "["):
-        return _json(text, source, named)
+    opening = text[:10_000].lstrip()
+    if opening.startswith("<"):
+        sheet = Sheet(is_drawing=True, crs=DEGREES)
+        return _filled(sheet, xml_points(text.lstrip(), source, sheet), source)
+    if opening.startswith(("{", "[")) or OWNTRACKS_LINE.match(opening):
+        sheet = Sheet()
+        return _filled(sheet, json_points(text, source, named, sheet), source)
+    if SENTENCE.search(opening) and not has_position(re.split("[,;\t|\n]", opening)[:50], named):
+        return _filled(Sheet(unit="fix", crs=DEGREES), nmea_points(text, source), source)
     return _csv(text, source, named)
+
+
+def _from_zip(data: bytes, source: str) -> bytes | None:
+    """The KML in a KMZ file, or None for a workbook."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_bytes(source, sum(member.file_size for member in archive.infolist()))
+            if "xl/workbook.xml" in archive.namelist():
+                return None
+            inside = [name for name in archive.namelist() if name.lower().endswith(".kml")]
+            if len(inside) == 1:
+                return archive.read(inside[0])
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+        raise InputError(f"{source}: a damaged or locked zip or Excel file") from None
+    raise InputError(f"{source}: a zip file that is no xlsx or KMZ file; unpack it")
+
+
+def _filled(sheet: Sheet, points: Iterable[Record], source: str) -> Sheet:
+    records = list(islice(points, MOST_POINTS + 1))
+    _check_size(source, len(records), len({key for record in records for key in record}))
+    sheet.rows = _numbered(pd.DataFrame(records, dtype=object))
+    return sheet
+
+
+def _check_bytes(source: str, size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"{source}: past the limit of {MOST_BYTES // MEGABYTE} MB; split the log")
+
+
+def _kept(names: list[str], points: int, named: GpsColumns) -> list[str]:
+    return names if points * len(names) <= ALL_COLUMNS_CELLS else worth_reading(names, named)
 
 
 def _unzipped(data: bytes, source: str) -> bytes:
@@ -78,7 +112,8 @@ def _csv(text: str, source: str, named: GpsColumns) -> Sheet:
     _check_size(source, text.count("\n") - HEADER_WITHIN_LINES)
     line, start, separator, header = _find_header(text, source, named)
     _check_size(source, 0, len(header))
-    wanted = [place for place, name in enumerate(header) if is_wanted(name, named)]
+    kept = _kept(header, text.count("\n"), named)
+    wanted = [place for place, name in enumerate(header) if name and name in kept]
     try:
         rows = pd.read_csv(
             io.BytesIO(text[start:].encode()),
@@ -95,7 +130,9 @@ def _csv(text: str, source: str, named: GpsColumns) -> Sheet:
         raise InputError(f"{source}: below line {line}: not valid CSV: {cause}") from None
     rows = _numbered(rows.set_axis([header[place] for place in wanted], axis=1), line + 1)
     filled = rows.apply(lambda column: column.fillna("").str.strip() != "").any(axis=1)
-    return Sheet(rows.loc[filled, ~rows.columns.duplicated()], "line")
+    twice = rows.columns[rows.columns.duplicated()].unique()
+    remarks = [f"Of the columns called {name!r}, the first was read." for name in twice]
+    return Sheet(rows.loc[filled, ~rows.columns.duplicated()], "line", remarks=remarks)
 
 
 def _find_header(text: str, source: str, named: GpsColumns) -> tuple[int, int, str, list[str]]:
@@ -125,150 +162,10 @@ def _parquet(data: bytes, source: str, named: GpsColumns) -> Sheet:
         if unpacked > 4 * MOST_BYTES:
             raise InputError(f"{source}: unpacks to {unpacked // MEGABYTE:,} MB; split the log")
         table = file.read().flatten()
-        wanted = [name for name in table.column_names if is_wanted(name, named)]
+        wanted = _kept(list(dict.fromkeys(table.column_names)), about.num_rows, named)
         kept = table.select(wanted) if has_position(wanted, named) else table.slice(0, 1)
         return Sheet(_numbered(kept.to_pandas(ignore_metadata=True)))
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
         raise InputError(f"{source}: not a valid Parquet file: {error}") from None
-
-
-def _gpx(text: str, source: str) -> Sheet:
-    """Track and route points, each with its track's name and the text of its child elements."""
-    points: list[Record] = []
-    path: list[str] = []
-    track = None
-    try:
-        for event, element in ElementTree.iterparse(io.StringIO(text), ("start", "end")):
-            if event == "start":
-                path.append(_tag(element))
-                track = None if path[-1] in ("trk", "rte") else track
-                if path[0] != "gpx":
-                    raise InputError(f"{source}: not a GPX file: it begins with <{path[0]}>")
-                if len(path) > MOST_NESTING:
-                    raise InputError(f"{source}: nested past the limit of {MOST_NESTING} levels")
-                continue
-            if path[-2:] in (["trk", "name"], ["rte", "name"]):
-                track = element.text
-            elif path[-1] in ("trkpt", "rtept"):
-                fields = {_tag(child): child.text for child in element.iter() if not len(child)}
-                for label in ("name", "type"):
-                    fields.pop(label, None)
-                points.append({"vehicle": track, **fields, **element.attrib, "in": path[-1]})
-                _check_size(source, len(points))
-                element.clear()
-            path.pop()
-    except ElementTree.ParseError as error:
-        raise InputError(f"{source}: not valid GPX: {error}") from None
-    except DefusedXmlException:
-        raise InputError(f"{source}: not valid GPX: it declares XML entities") from None
-    driven = [point for point in points if point["in"] == "trkpt"]
-    return Sheet(_table(driven or points, source), is_drawing=True)
-
-
-def _tag(element: Any) -> str:
-    return element.tag.rpartition("}")[2].lower()
-
-
-def _table(records: list[Record], source: str) -> pd.DataFrame:
-    _check_size(source, len(records), len({key for record in records for key in record}))
-    return _numbered(pd.DataFrame(records, dtype=object))
-
-
-def _json(text: str, source: str, named: GpsColumns) -> Sheet:
-    if re.match(r"\s*\{[^\n]*\}[ \t]*\n\s*\{", text):  # JSON Lines
-        text = "[" + re.sub(r"\}[ \t]*(?=\n\s*\{)", "},", text) + "]"
-    known: dict[tuple[str, ...], bool] = {}
-
-    def is_point(record: Record) -> bool:
-        keys = tuple(record)
-        if keys not in known:
-            known[keys] = has_position(keys, named)
-        return known[keys]
-
-    value = parse_json(text, source)
-    records = list(_points(_as_rows(value, named), {}, is_point, named))
-    if not records and isinstance(value, list):
-        records = [_flat(each) for each in value[:1] if isinstance(each, dict)]  # to list its keys
-    drawn = any("line.time" in record for record in records)
-    return Sheet(_table(records, source), is_drawing=drawn)
-
-
-def _as_rows(value: Any, named: GpsColumns) -> Any:
-    """An object with a list for each column becomes a list of rows; anything else stays."""
-    if not isinstance(value, dict) or "type" in value:
-        return value
-    columns = {key: cells for key, cells in value.items() if isinstance(cells, list)}
-    if not has_position(list(columns), named) or len(set(map(len, columns.values()))) > 1:
-        return value
-    rows = zip(*columns.values(), strict=True)
-    return [value | dict(zip(columns, row, strict=True)) for row in rows]
-
-
-def _points(
-    value: Any, shared: Record, is_point: Callable[[Record], bool], named: GpsColumns
-) -> Iterator[Record]:
-    """The objects with a position, at any depth. They inherit the vehicle named around them."""
-    if isinstance(value, list):
-        for each in value:
-            yield from _points(each, shared, is_point, named)
-    elif isinstance(value, dict):
-        geometry = value.get("geometry", value)
-        if isinstance(geometry, dict) and geometry.get("type") in ("LineString", "MultiLineString"):
-            yield from _line_points(geometry, value.get("properties"))
-            return
-        own, found = _flat(value), False
-        for key, inner in _object_lists(value):
-            around = {name: each for name, each in own.items() if names_vehicle(name, named)}
-            if not around and len(value) > 1 and all(isinstance(v, list) for v in value.values()):
-                around = {"vehicle": key}
-            inherited = {f"log.{name}": each for name, each in around.items()}
-            for point in _points(inner, shared | inherited, is_point, named):
-                found = True
-                yield point
-        if not found and is_point(own):
-            yield shared | own
-
-
-def _object_lists(value: Record) -> Iterator[tuple[str, list[Any]]]:
-    for key, inner in value.items():
-        if isinstance(inner, dict):
-            yield from _object_lists(inner)
-        elif isinstance(inner, list) and inner and isinstance(inner[0], dict):
-            yield key, inner
-
-
-def _flat(value: Record, prefix: str = "") -> Record:
-    flat: Record = {}
-    for key, inner in value.items():
-        if isinstance(inner, dict):
-            flat |= _flat(inner, "" if key in ("properties", "attributes") else f"{prefix}{key}.")
-        else:
-            flat[prefix + key] = inner
-    return flat
-
-
-def _line_points(geometry: Record, properties: Any) -> Iterator[Record]:
-    """A GeoJSON line's points. Their times are a list among its properties, or a fourth number."""
-
-    def joined(values: Any) -> list[Any]:
-        values = values if isinstance(values, list) else []
-        if geometry["type"] == "LineString":
-            return values
-        return [v for part in values for v in (part if isinstance(part, list) else [part])]
-
-    fields = _flat(properties) if isinstance(properties, dict) else {}
-    places = joined(geometry.get("coordinates"))
-    lists = {key: joined(each) for key, each in fields.items() if isinstance(each, list)}
-    lists = {key: each for key, each in lists.items() if len(each) == len(places)}
-    times = next((lists.pop(key) for key in list(lists) if "time" in key.lower()), None)
-    shared = {
-        key: each
-        for key, each in fields.items()
-        if not isinstance(each, list) and not re.search("time|date", key.lower())
-    }
-    for index, place in enumerate(places):
-        fourth = place[3] if isinstance(place, list) and len(place) > 3 else None
-        own = {key: each[index] for key, each in lists.items()}
-        yield shared | own | {"coordinates": place, "line.time": times[index] if times else fourth}

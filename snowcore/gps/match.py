@@ -10,8 +10,10 @@ from scipy.optimize import isotonic_regression
 
 from snowcore.common.arrays import Floats, kernel
 from snowcore.gps import viterbi
+from snowcore.gps.account import in_words as in_words
 from snowcore.gps.log import Log, settings_of
 from snowcore.gps.names import type_index
+from snowcore.gps.noise import MOST_NOISE_M, estimate_noise_m, short_turn_costs, without_hooks
 from snowcore.gps.roads import StreetIndex, build_roads, counted, distances_to_streets, turn_costs
 from snowcore.gps.standing import group_starts
 from snowcore.gps.track import Track
@@ -20,7 +22,6 @@ from snowcore.schemas.errors import InputError
 from snowcore.streets.geometry import flatten
 from snowcore.streets.network import Network
 
-LEAST_NOISE_M, MOST_NOISE_M = 5.0, 20.0
 RADIUS_NOISES = 7.0  # farther finds the street of a poor fix, and gives more guesses to try
 SHORTEST_DRIVE_M = 30.0  # shorter ones are mostly the drift of a parked vehicle
 MARGIN_M = 200.0  # a fix this near counts as on the map, in the test for swapped coordinates
@@ -51,16 +52,13 @@ class Match:
         used = sum(len(track.fixes) for track in self.tracks)
         km = sum(track.length_m for track in self.tracks) / 1000
         drives = f"{len(self.tracks):,} drive{'s' * (len(self.tracks) != 1)}"
+        logged_m = [metres for t in self.tracks if (metres := t.clearing_m) is not None]
+        drives += f", {sum(logged_m) / 1000:,.1f} km with a tool at work" if logged_m else ""
         reasons = in_words(self.dropped)
         return (
             f"Matched {used:,} of {used + sum(self.dropped.values()):,} points to {km:,.1f} km of "
             f"streets, in {drives}." + (f" Dropped: {reasons}." if reasons else "")
         )
-
-
-def in_words(dropped: dict[str, int]) -> str:
-    """Counts of points by reason, as part of a sentence."""
-    return "; ".join(f"{count:,} {reason}" for reason, count in dropped.items())
 
 
 def check_position(network: Network, log: Log) -> None:
@@ -83,11 +81,12 @@ def match_log(network: Network, log: Log) -> Match:
     roads = build_roads(network)
     xy = flatten(log.lat, log.lon, network.origin)
     off_m = distances_to_streets(roads, xy, 3 * MOST_NOISE_M)
-    noise_m = settings_of(network.area).noise_m or _noise_m(xy, off_m)
+    noise_m = settings_of(network.area).noise_m or estimate_noise_m(log, xy, off_m)
     labels = np.empty(len(roads.arc), viterbi.LABEL)
     types = network.area.vehicles
     # By type; the last serves a vehicle whose type is not known.
-    costs = [turn_costs(network, each) for each in (*([one] for one in types), types)]
+    added = short_turn_costs(network, noise_m)
+    costs = [turn_costs(network, each) + added for each in (*([one] for one in types), types)]
     tracks: list[Track] = []
     for rows in log.runs():
         kind = type_index(network.area, log.names[log.vehicle[rows.start]])
@@ -99,15 +98,6 @@ def match_log(network: Network, log: Log) -> Match:
     away = off_m > 3 * noise_m
     counts = {OFF_STREETS: int((unused & away).sum()), STANDING: int((unused & ~away).sum())}
     return Match(log, tracks, noise_m, log.dropped | {why: n for why, n in counts.items() if n})
-
-
-def _noise_m(xy: Floats, off_m: Floats) -> float:
-    """The paper's estimate from the median distance to a street, of fixes on the move."""
-    ahead = min(5, len(xy) - 1)
-    moving = np.hypot(*(np.roll(xy, -ahead, axis=0) - xy).T) > 60
-    sample = off_m[moving & np.isfinite(off_m)]
-    noise_m = 1.4826 * np.median(sample) if len(sample) >= 10 else 0
-    return float(np.clip(1.1 * noise_m, LEAST_NOISE_M, MOST_NOISE_M))
 
 
 def _drives(
@@ -133,6 +123,8 @@ def _drives(
         if len(drive) < 2:
             continue
         legs, along_m = _unroll(roads, fixes, drive, labels)
+        stood_s = (fixes.leave_s - fixes.arrive_s)[drive["fix"][[0, -1]]]
+        legs, along_m = without_hooks(network, legs, along_m, stood_s, noise_m)
         if along_m[-1] < SHORTEST_DRIVE_M:
             continue
         moved = drive["how"] != TURNED

@@ -1,8 +1,10 @@
 """Tell which of the area's vehicles a log's names stand for."""
 
 import re
+from collections.abc import Iterable
 
-from snowcore.gps.columns import plain
+from snowcore.gps.account import listed
+from snowcore.gps.headings import plain
 from snowcore.gps.log import settings_of
 from snowcore.schemas.area import Area
 
@@ -28,3 +30,10 @@ def type_index(area: Area, logged: str) -> int:
         if name in vehicle.names or plain(vehicle.name) in (kind, kind.rstrip("0123456789")):
             return index
     return -1
+
+
+def untyped(area: Area, logged: Iterable[str]) -> list[str]:
+    """A warning of the logged names whose type is not known."""
+    strangers = listed(sorted(name for name in logged if type_index(area, name) < 0))
+    warning = f"No times were learned from {strangers}: give their types in gps.vehicles."
+    return [warning] if strangers else []

@@ -59,6 +59,13 @@ def read_times(column: pd.Series, zone: str, settings: GpsSettings, where: str) 
     return np.where((seconds >= EARLIEST_S) & (seconds < LATEST_S), seconds.round(3), np.nan)
 
 
+def names_no_zone(column: pd.Series) -> bool:
+    """Whether a column's first times are a wall clock's, so that their zone had to be assumed."""
+    texts = as_texts(column.head(100)).str.upper()
+    written = texts.str.contains(_CLOCK) & ~texts.str.match(_ZONED)
+    return bool((written | texts.str.fullmatch(r"\d{5}[.,]\d+|20\d{10}(\d\d)?")).any())
+
+
 def _seconds(naive: pd.Series) -> Floats:
     return ((naive - pd.Timestamp(0, unit="s")) / pd.Timedelta(seconds=1)).to_numpy(np.float64)
 
@@ -75,7 +82,7 @@ def _from_texts(texts: pd.Series, zone: str, settings: GpsSettings, where: str) 
         return _by_pattern(texts, settings.time_format, zone, where)
     is_number = texts.str.fullmatch(r"[0-9]+([.,][0-9]+)?([eE]\+?[0-9]+)?")
     if is_number.sum() > (texts != "").sum() / 2:
-        return _from_numbers(texts.where(is_number), zone, where)
+        return _from_numbers(texts.where(is_number), zone, where, local=settings.epoch_is_local)
 
     texts = texts.str.upper()
     texts = texts.str.replace(r"([ T]\d\d?)\.(\d\d)\.(\d\d)", r"\1:\2:\3", regex=True)
@@ -97,7 +104,7 @@ def _by_pattern(texts: pd.Series, pattern: str, zone: str, where: str) -> Floats
     return _seconds(naive) if "%z" in pattern.lower() else _from_local(naive, zone)
 
 
-def _from_numbers(texts: pd.Series, zone: str, where: str) -> Floats:
+def _from_numbers(texts: pd.Series, zone: str, where: str, *, local: bool) -> Floats:
     """Times since 1970 in any unit, spreadsheets' days since 1900, or digits run together."""
     rounded = texts[texts.str.fullmatch(r"\d[.,]\d{1,7}[eE].*", na=False)]
     if len(rounded) > texts.count() / 2:
@@ -115,7 +122,10 @@ def _from_numbers(texts: pd.Series, zone: str, where: str) -> Floats:
             whole = texts.str.slice(0, digits)
             return _from_local(pd.to_datetime(whole, format=pattern, errors="coerce"), zone)
     per_second = next((10**power for power in (0, 3, 6) if usual < LATEST_S * 10**power), 10**9)
-    return numbers.to_numpy() / per_second
+    seconds = numbers / per_second
+    if local:
+        return _from_local(pd.to_datetime(seconds.where(seconds < LATEST_S), unit="s"), zone)
+    return seconds.to_numpy()
 
 
 def _year_first(texts: pd.Series, settings: GpsSettings, where: str) -> pd.Series:

@@ -1,75 +1,122 @@
 """Tell from a log's states and events whether a vehicle was clearing."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from snowcore.common.arrays import Floats, Ints
-from snowcore.gps.columns import OFF_WORDS, ON_WORDS, as_texts, is_state, plain
+from snowcore.gps.account import quoted
+from snowcore.gps.columns import as_texts
+from snowcore.gps.headings import is_state, plain
+from snowcore.gps.words import CLEARING as CLEARING
+from snowcore.gps.words import DRIVING as DRIVING
+from snowcore.gps.words import UNKNOWN as UNKNOWN
+from snowcore.gps.words import is_listed, switch_state, switches, tools_in, work_state
 
-UNKNOWN, DRIVING, CLEARING = -1, 0, 1
+MOST_VALUES = 20_000  # a column with more holds free text or measurements
 
-_SWITCH = r"[\s_:=-]*(down|on|lowered|start|up|off|raised|stop)(?:ed|ped)?\b"
-_EVENTS = [
-    re.compile(f"(?:plow|plough|blade)(?:ing)?{_SWITCH}"),
-    re.compile(rf"\bwing{_SWITCH}"),
-    re.compile(f"(?:spreader|spreading|salter|salting|gritter|gritting){_SWITCH}"),
-]
-# Work that is listed for as long as it lasts. Helsinki's codes are au, su and hi.
-_WORK = re.compile(r"\b(plowing|ploughing|salting|spreading|gritting|sanding|au|su|hi)\b")
+
+@dataclass
+class States:
+    """Whether each row's vehicle was clearing, and how that was told."""
+
+    working: Ints
+    columns: list[str] = field(default_factory=list)  # those that spoke of a tool
+    remarks: list[str] = field(default_factory=list)
+    unread: dict[str, list[str]] = field(default_factory=dict)  # a tool's column, in strange words
 
 
 def working_states(rows: pd.DataFrame, vehicle: Ints, words: Sequence[str], named: bool) -> Ints:
-    """By row: `CLEARING` while any blade is down or spreader on, until the next row.
+    """By row: `CLEARING` while any blade is down or spreader on, until the next row."""
+    return read_states(rows, vehicle, words, named).working
 
-    The rows hold only columns of states, and are sorted by vehicle and time. `words` are the
-    values that mean clearing, where the area file lists them; `named` says it chose the columns.
+
+def read_states(rows: pd.DataFrame, vehicle: Ints, words: Sequence[str], named: bool) -> States:
+    """The rows hold only columns of states, and are sorted by vehicle and time.
+
+    `words` are the values that mean clearing, where the area file lists them; `named` says that
+    it chose the columns.
     """
-    working = np.full(len(rows), UNKNOWN, np.int64)
+    states = States(np.full(len(rows), UNKNOWN, np.int64))
     for name in rows.columns:
         codes, values = pd.factorize(as_texts(rows[name]))
-        texts = [value.lower().rstrip(".") for value in values]
-        for states, are_events in _tools(name, texts, words, named):
-            by_vehicle = pd.Series(states[codes]).groupby(vehicle)
-            held = by_vehicle.ffill()
-            if are_events:  # before its first event, a tool was in the other state
-                held = held.fillna(1 - by_vehicle.bfill())
-            working = np.maximum(working, held.fillna(UNKNOWN).to_numpy(np.int64))
-    return working
+        texts, of_a_tool = list(values), named or is_state(name)
+        if not any(texts) or (len(texts) > MOST_VALUES and not of_a_tool):
+            continue
+        if _holds_events(name, texts, codes):
+            tools, remark = _from_events(texts, codes, vehicle, words)
+        else:
+            tools, remark = _from_states(name, texts, codes, vehicle, words, of_a_tool)
+        for tool in tools:
+            states.working = np.maximum(
+                states.working, np.nan_to_num(tool, nan=UNKNOWN).astype(int)
+            )
+        if tools:
+            states.columns.append(name)
+            states.remarks += [f"In {name!r}, {remark}."] if remark else []
+        elif (np.diff(codes) != 0)[np.diff(vehicle) == 0].any() or named:
+            if of_a_tool:
+                states.unread[name] = [text for text in texts if text]
+            states.remarks.append(
+                f"{name!r} was not taken for a tool: it holds {quoted(filter(None, texts))}."
+            )
+    return states
 
 
-def _tools(
-    name: str, texts: list[str], words: Sequence[str], named: bool
-) -> Iterator[tuple[Floats, bool]]:
-    """For each tool that a column speaks of: 1, 0 or NaN for each text, and if these are events."""
+def _holds_events(name: str, texts: list[str], codes: Ints) -> bool:
+    """An event such as `Plow Down` is logged once and lasts. A state is logged on every row."""
+    switched = [switches(text) for text in texts]
+    lowers = np.array([CLEARING in each.values() for each in switched])[codes]
+    if is_state(name) or not any(switched):
+        return False
+    if any(work_state(text) for text, each in zip(texts, switched, strict=True) if not each):
+        return False
+    repeats = (lowers[:-1] & (np.diff(codes) == 0)).sum() > lowers.sum() / 3
+    raises = any(DRIVING in each.values() for each in switched)
+    return not repeats and (raises or not re.search("status|state|mode", plain(name)))
 
-    def each(state: Callable[[str], float]) -> Floats:
-        return np.array([state(text) for text in texts], np.float64)
 
+def _from_events(
+    texts: list[str], codes: Ints, vehicle: Ints, words: Sequence[str]
+) -> tuple[list[Floats], str]:
+    switched = [switches(text) for text in texts]
+    counted = [is_listed(text, words) if words else True for text in texts]
+    strange = {t for t, each in zip(texts, switched, strict=True) if not each and tools_in(t)}
+    tools = []
+    for tool in sorted({tool for each in switched for tool in each}):
+        said = np.array([each.get(tool, np.nan) for each in switched], np.float64)
+        works = (said == CLEARING)[counted].any()
+        first = pd.Series(said[codes]).groupby(vehicle).bfill()
+        said[[text in strange and tool in tools_in(text) for text in texts]] = DRIVING
+        # Before its first event, a tool was in the other state.
+        held = pd.Series(said[codes]).groupby(vehicle).ffill().fillna(1 - first)
+        tools.append(held.to_numpy() * (works or not words))
+    if words:  # a listed value that is no event counts for its own row
+        others = [bool(listed and not each) for listed, each in zip(counted, switched, strict=True)]
+        tools.append(np.array(others, np.float64)[codes])
+    return tools, f"{quoted(sorted(strange))} counted as not clearing" if strange else ""
+
+
+def _from_states(
+    name: str, texts: list[str], codes: Ints, vehicle: Ints, words: Sequence[str], of_a_tool: bool
+) -> tuple[list[Floats], str]:
+    read = [switch_state(name, text) if of_a_tool else work_state(text) for text in texts]
     if words:
-        listed = re.compile("|".join(rf"(?<!\w){re.escape(word.lower())}(?!\w)" for word in words))
-        yield each(lambda text: bool(listed.search(text))), False
-        return
-    events = [each(partial(_event, tool)) for tool in _EVENTS]
-    if not np.isnan(events).all():
-        yield from ((states, True) for states in events)
-    elif any(map(_WORK.search, texts)):
-        yield each(lambda text: bool(_WORK.search(text))), False
-    elif named or is_state(name):
-        inverted = plain(name).endswith(("up", "off", "raised"))
-        yield abs(inverted - each(_switch)), False
-
-
-def _event(tool: re.Pattern[str], text: str) -> float:
-    found = tool.findall(text)
-    return found[-1] in ("down", "on", "lowered", "start") if found else np.nan
-
-
-def _switch(text: str) -> float:
-    if text in ON_WORDS or text in OFF_WORDS:
-        return text in ON_WORDS
-    is_number = re.fullmatch(r"[0-9]+([.,][0-9]+)?", text)
-    return float(text.replace(",", ".")) > 0 if is_number else np.nan
+        on = [is_listed(text, words) for text in texts]
+        if not (of_a_tool or any(on) or any(state is not None for state in read)):
+            return [], ""
+        rest = quoted(text for text, listed in zip(texts, on, strict=True) if text and not listed)
+        remark = f"{rest} counted as not clearing, being outside gps.working" if rest else ""
+        return [np.array(on, np.float64)[codes]], remark
+    if all(state is None for state in read):
+        return [], ""
+    states = np.array([state or DRIVING for state in read], np.float64)
+    if of_a_tool:  # an empty cell says that nothing changed, unless that is the only way to say up
+        blank = np.array([not text for text in texts])
+        states[blank] = np.nan if DRIVING in read else DRIVING
+    strange = quoted(t for t, state in zip(texts, read, strict=True) if t and state is None)
+    remark = f"{strange} counted as not clearing; if that is wrong, set gps.working"
+    return [pd.Series(states[codes]).groupby(vehicle).ffill().to_numpy()], remark if strange else ""

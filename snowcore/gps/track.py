@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from snowcore.common.arrays import Flags, Floats, Ints
+from snowcore.gps.words import CLEARING, UNKNOWN
 from snowcore.streets.network import Network
 
 SLACK_NOISES = 2.5  # more counts streets that were not finished; less misses some that were
@@ -42,6 +43,14 @@ class Track:
         """The distance driven."""
         return float(self.leg_at_m[-1])
 
+    @property
+    def clearing_m(self) -> float | None:
+        """The distance with a tool at work, or None where no tool is logged."""
+        if (self.working == UNKNOWN).all():
+            return None
+        moves_m = np.diff([0, *self.along_m[1:-1], self.length_m])
+        return float(moves_m[self.working[:-1] == CLEARING].sum())
+
     @cached_property
     def whole(self) -> Flags:
         """Whether each leg covers its arc from end to end, as far as GPS can tell."""
@@ -70,8 +79,9 @@ class Track:
         return np.concatenate(parts, axis=1).T
 
     def to_dict(self) -> dict[str, Any]:
-        """The vehicle and its nodes; and the length, and the start and end if they are logged."""
+        """The vehicle and its nodes; and the lengths, and the start and end if they are logged."""
         entry = {"vehicle": self.vehicle, "nodes": self.nodes, "length_m": round(self.length_m, 1)}
+        entry["clearing_m"] = None if (metres := self.clearing_m) is None else round(metres, 1)
         if self.time_s[0] > 0:
             for key, seconds in (("start", self.time_s[0]), ("end", self.time_s[-1])):
                 entry[key] = datetime.fromtimestamp(seconds, UTC).isoformat(timespec="seconds")

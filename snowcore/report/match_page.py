@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from snowcore.gps.account import paragraphs
 from snowcore.gps.match import Match
 from snowcore.report.overlay import Tracing, overlay_page
 from snowcore.streets.network import Network
 
 MOST_DOTS = 200_000
+MOST_REMARKS = 3  # of each kind; the command prints them all
 
 
 def match_page(network: Network, match: Match) -> str:
@@ -27,4 +29,6 @@ def match_page(network: Network, match: Match) -> str:
     remarks = [match.summary(), "Lines are the streets driven, and dots are the logged points."]
     if every > 1:
         remarks.append(f"One point in {every} is drawn.")
+    remarks += [warning for account in log.accounts for warning in account.warnings][:MOST_REMARKS]
+    remarks += map(" ".join, paragraphs(log.accounts)[:MOST_REMARKS])
     return overlay_page(network, f"GPS tracks in {network.area.name}", overlays, remarks)
