@@ -19,6 +19,7 @@ from snowcore.streets.geometry import flatten
 from snowcore.streets.network import Network
 
 SKETCH_SIZE = 1000
+MOST_LINES = 2000  # a longer sheet holds no second copy of a lap that repeats
 ARROWS: dict[str, str] = {
     Manoeuvre.STRAIGHT: "↑",
     Manoeuvre.KEEP_LEFT: "↖",
@@ -48,6 +49,7 @@ def turn_sheet(briefing: Briefing, trip: Trip, cab_url: str | None) -> str:
         pages=pages(briefing, trip, [_rows(briefing, trip, stint) for stint in trip.stints]),
         refills=sum(move.step.action == "refill" for move in trip.moves),
         sketch=_sketch(network, trip),
+        most_lines=MOST_LINES,
         cab_url=cab_url,
         cab_code=cab_url and segno.make_qr(cab_url, error="m").svg_data_uri(omitsize=True),
         units=briefing.units,

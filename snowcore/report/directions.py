@@ -1,6 +1,7 @@
 """A route as numbered directions: moves along one street are joined into one."""
 
 from dataclasses import dataclass, field
+from functools import cache, partial
 from itertools import groupby
 from operator import attrgetter
 
@@ -65,9 +66,10 @@ def directions(signposts: Signposts, moves: list[Move], kind: int = 0) -> list[D
             lines.append(Direction(f"Wait at the depot, {waited}", "", run))
         else:
             lines += _unbroken(signposts, run, kind)
+    cued = cache(partial(cue, signposts))
     for line in lines:
         if not line.street and (arcs := [move.arc for move in line.moves if move.arc != STANDING]):
-            line.cue = cue(signposts, arcs[0], arcs[-1])
+            line.cue = cued(arcs[0], arcs[-1])
     return lines
 
 

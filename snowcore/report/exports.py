@@ -1,7 +1,6 @@
 """A plan as GeoJSON for GIS, and as CSV for spreadsheets. Both hold the same rows."""
 
 import csv
-import io
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,6 +22,13 @@ UNSERVED_COLUMNS = ("street", "reason", "length_m", "cause_lat", "cause_lon")
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
+class _Echo:
+    """Makes a CSV writer return each line, so that a city's file is never held whole."""
+
+    def write(self, line: str) -> str:
+        return line
+
+
 @dataclass(frozen=True)
 class Export:
     """Rows of values, each with its place: one point, or a line."""
@@ -32,26 +38,25 @@ class Export:
     credit: str
     place_at: int  # how many columns of the CSV come before `lat` and `lon`
 
-    def csv(self) -> str:
-        """With the first point of each row, and the mark by which Excel knows UTF-8."""
-        text = io.StringIO()
-        writer = csv.writer(text)
-        at = self.place_at
-        writer.writerow([*self.columns[:at], "lat", "lon", *self.columns[at:]])
+    def csv(self) -> Iterator[str]:
+        """Its lines, with each row's first point, and the mark by which Excel knows UTF-8."""
+        spell, at = csv.writer(_Echo()).writerow, self.place_at
+        yield "\ufeff" + spell([*self.columns[:at], "lat", "lon", *self.columns[at:]])
         for values, lat_lon in self.rows:
             cells = list(map(_no_formula, values))
-            writer.writerow([*cells[:at], *lat_lon[0].round(7).tolist(), *cells[at:]])
-        return "\ufeff" + text.getvalue()
+            yield spell([*cells[:at], *lat_lon[0].tolist(), *cells[at:]])
 
-    def geojson(self) -> str:
-        """A feature on each line of the file."""
+    def geojson(self) -> Iterator[str]:
+        """In pieces, with a feature on each line of the file."""
         spell = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
-        head = f'{{"type":"FeatureCollection","attribution":{spell(self.credit)},"features":[\n'
-        return head + ",\n".join(map(spell, self._features())) + "\n]}\n"
+        yield f'{{"type":"FeatureCollection","attribution":{spell(self.credit)},"features":['
+        for number, feature in enumerate(self._features()):
+            yield (",\n" if number else "\n") + spell(feature)
+        yield "\n]}\n"
 
     def _features(self) -> Iterator[dict[str, Any]]:
         for values, lat_lon in self.rows:
-            line = lat_lon[:, ::-1].round(7).tolist()
+            line = lat_lon[:, ::-1].tolist()
             kind, coordinates = ("LineString", line) if len(line) > 1 else ("Point", line[0])
             yield {
                 "type": "Feature",
@@ -65,6 +70,7 @@ def route_layer(briefing: Briefing, trips: Sequence[Trip]) -> Export:
     rows: list[tuple[Sequence[Any], Floats]] = []
     wall = briefing.wall
     for trip in trips:
+        lat_lon = trip.lat_lon.round(7)
         shift_of = {lap.number: shift.number for shift in trip.shifts for lap in shift.laps}
         for number, (line, first, last) in enumerate(trip.spans(), start=1):
             values = (
@@ -77,7 +83,7 @@ def route_layer(briefing: Briefing, trips: Sequence[Trip]) -> Export:
                 wall.local(line.start_s).isoformat() if wall.starts_at else None,
                 line.cue,
             )
-            rows.append((values, trip.lat_lon[first : last + 1]))
+            rows.append((values, lat_lon[first : last + 1]))
     columns = (*ROUTE_COLUMNS, *LATER_ROUTE_COLUMNS)
     return Export(columns, rows, briefing.network.credit, len(ROUTE_COLUMNS))
 
@@ -88,7 +94,7 @@ def unserved_layer(network: Network, plan: Plan) -> Export:
     for each in plan.unserved:
         cause = (each.cause_at.lat, each.cause_at.lon) if each.cause_at else (None, None)
         values = (each.street, each.reason, round(each.length_m, 1), *cause)
-        rows.append((values, places(network, each.nodes)))
+        rows.append((values, places(network, each.nodes).round(7)))
     return Export(UNSERVED_COLUMNS, rows, network.credit, len(UNSERVED_COLUMNS))
 
 

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from zoneinfo import ZoneInfo
 
 from snowcore.common.units import Units, counted, duration, duration_at_least
 from snowcore.report.charts import Axis, Chart, Point, Series, number_axis, time_axis
 from snowcore.report.colours import COLOURS
 from snowcore.report.page import render
+from snowcore.report.wall_clock import WallClock
 from snowcore.schemas.area import Area
 from snowcore.schemas.plan import Summary
 
@@ -98,6 +100,7 @@ class FleetSizes:
             sizes=self,
             charts={"Finishing time": self._time_chart(), "Cost": self._cost_chart()},
             credit=credit,
+            written=WallClock(ZoneInfo(self.area.timezone)).written,
         )
 
     def _finish(self, count: int) -> str:

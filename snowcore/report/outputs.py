@@ -1,7 +1,7 @@
 """Write a plan's files."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -64,12 +64,13 @@ def write_outputs(
     return write_whole(folder / "report.html", page)
 
 
-def write_whole(path: Path, text: str) -> Path:
+def write_whole(path: Path, text: str | Iterable[str]) -> Path:
     """Write a file so that no reader ever sees half of it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name[-60:]}.{os.getpid()}")
     try:
-        partial.write_bytes(text.encode("utf-8", "replace"))
+        with partial.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            file.writelines([text] if isinstance(text, str) else text)
         return partial.replace(path)
     except OSError as error:
         partial.unlink(missing_ok=True)

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from snowcore.report.colours import COLOURS
 from snowcore.report.page import base_map, packed_lines, render
+from snowcore.report.wall_clock import WallClock
 from snowcore.streets.network import Network
 
 
@@ -39,4 +41,5 @@ def overlay_page(
             }
         )
     streets = base_map(network)
+    remarks = [*remarks, f"Written {WallClock(ZoneInfo(network.area.timezone)).written}."]
     return render("overlay.html", title=title, remarks=remarks, layers=layers, streets=streets)

@@ -21,7 +21,7 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def render(template: str, **values: Any) -> str:
     """Fill in a page of `templates/`. Every value is escaped."""
-    return _NOT_IN_XML.sub(" ", _templates().get_template(template).render(values))
+    return _NOT_IN_XML.sub(" ", templates().get_template(template).render(values))
 
 
 def base_map(network: Network, tile_url: str | None = None) -> dict[str, Any]:
@@ -44,8 +44,9 @@ def packed_lines(lat_lon: Floats, sizes: Ints) -> dict[str, list[int]]:
 
 
 @cache
-def _templates() -> Environment:
-    templates = Environment(
+def templates() -> Environment:
+    """The pages' templates and filters. Other packages' pages extend them through an overlay."""
+    made = Environment(
         loader=PackageLoader("snowcore.report"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -53,14 +54,17 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    templates.globals["leaflet"] = _leaflet
+    made.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    made.globals["leaflet"] = _leaflet
     for spell in (clock, counted, duration, priority_name):
-        templates.filters[spell.__name__] = spell
-    return templates
+        made.filters[spell.__name__] = spell
+    return made
 
 
 def _leaflet(name: str) -> Markup:
     """One of Leaflet's files, less its references to files that the page does not carry."""
     text = (Path(leaflet.BASE_DIR) / name).read_text("utf-8")
     return Markup(re.sub(r"//# sourceMappingURL=\S+|background-image: url\(images/\S+;", "", text))
+
+
+_templates = templates

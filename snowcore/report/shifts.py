@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from string import ascii_uppercase
 
@@ -31,12 +32,12 @@ class Lap:
         """When it ends."""
         return self.steps[-1].end_s
 
-    @property
+    @cached_property
     def sweeps(self) -> list[Step]:
         """Its steps with the blade down."""
         return [step for step in self.steps if step.sweep]
 
-    @property
+    @cached_property
     def is_last_clearing(self) -> bool:
         """Whether it is part of the last clearing."""
         return any(not step.interim for step in self.sweeps)

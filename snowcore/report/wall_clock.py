@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 from snowcore.common.units import clock
@@ -27,12 +28,18 @@ class WallClock:
 
     def local(self, seconds: float) -> datetime:
         """To the nearest minute. The sum is made in UTC, where every hour is an hour long."""
-        moment_s = (self.starts_at or self.now).timestamp() + seconds
-        return datetime.fromtimestamp((moment_s + 30) // 60 * 60, self.zone)
+        return datetime.fromtimestamp(self._minute_s(seconds), self.zone)
+
+    def _minute_s(self, seconds: float) -> float:
+        return (self._start_s + seconds + 30) // 60 * 60
+
+    @cached_property
+    def _start_s(self) -> float:
+        return (self.starts_at or self.now).timestamp()
 
     def time(self, seconds: float) -> str:
         """Such as `04:10`."""
-        return _time(self.local(seconds)) if self.starts_at else clock(seconds)
+        return _time(self._minute_s(seconds), self.zone) if self.starts_at else clock(seconds)
 
     def day_time(self, seconds: float) -> str:
         """Such as `Sun 04:10`."""
@@ -44,7 +51,7 @@ class WallClock:
         if not self.starts_at:
             return clock(seconds)
         local = self.local(seconds)
-        return f"{local:%a} {local.day} {local:%b} {_time(local)}"
+        return f"{local:%a} {local.day} {local:%b} {self.time(seconds)}"
 
     def after(self, earlier_s: float, seconds: float) -> str:
         """A time that follows another, with its day only where that differs."""
@@ -89,8 +96,10 @@ class WallClock:
         return f"The clocks go {way} from {old:%H:%M} to {new:%H:%M} on {new:%A}."
 
 
-def _time(local: datetime) -> str:
+@lru_cache(maxsize=4096)  # a city's sheets ask for each minute hundreds of times
+def _time(moment_s: float, zone: ZoneInfo) -> str:
     """An hour that comes twice is told apart by its zone's name."""
+    local = datetime.fromtimestamp(moment_s, zone)
     twice = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
     return f"{local:%H:%M %Z}" if twice else f"{local:%H:%M}"
 
