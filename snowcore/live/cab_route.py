@@ -1,6 +1,6 @@
 """One vehicle's route as its cab page needs it: all that it takes to guide with no signal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,19 @@ from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
 
 
-def cab_route(signposts: Signposts, plan: Plan, vehicle: str, start_s: float) -> dict[str, Any]:
+def cab_route(
+    signposts: Signposts,
+    plan: Plan,
+    vehicle: str,
+    start_s: float,
+    closed: Sequence[str] | None = None,
+) -> dict[str, Any]:
     """For `cab_guide.js`. `start_s` is the plan's second 0, since 1970.
 
-    A vehicle that goes nowhere has no `lines`.
+    `closed` takes the place of the area's own list. A vehicle that goes nowhere has no `lines`.
     """
     network, area = signposts.network, signposts.network.area
+    closed = area.closed if closed is None else closed
     about = {
         "startsAtS": start_s,
         "timezone": area.timezone,
@@ -42,7 +49,7 @@ def cab_route(signposts: Signposts, plan: Plan, vehicle: str, start_s: float) ->
         "moves": list(_moves(moves, segments)),
         "lines": list(_lines(network, plan, directions(signposts, moves, kind), start_s)),
         "laps": max(step.lap or 0 for step in route.steps),
-        "streets": street_data(signposts, area.vehicles[kind], segments),
+        "streets": street_data(signposts, area.vehicles[kind], segments, closed),
     }
 
 

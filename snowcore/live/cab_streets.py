@@ -1,5 +1,6 @@
 """The streets around a route with their legal turns, by which a cab finds its own way back."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -36,11 +37,13 @@ def renumbered(segments: Ints, arcs: Ints) -> Ints:
     return 2 * np.searchsorted(segments, arcs >> 1) + (arcs & 1)
 
 
-def street_data(signposts: Signposts, vehicle: VehicleType, segments: Ints) -> dict[str, Any]:
+def street_data(
+    signposts: Signposts, vehicle: VehicleType, segments: Ints, closed: Sequence[str]
+) -> dict[str, Any]:
     """For `cab_streets.js`. As in the turn graph, state `a` is arc `a`, and copies follow."""
     network, turns = signposts.network, signposts.network.turns
     is_sent = np.isin(turns.arc >> 1, segments)
-    usable = network.usable_turns(vehicle, named(network, network.area.closed, "closed"))
+    usable = network.usable_turns(vehicle, named(network, closed, "closed"))
     usable &= is_sent[turns.source] & is_sent[turns.target]
     source, target, number = turns.source[usable], turns.target[usable], np.cumsum(is_sent) - 1
     pairs = zip(turns.arc[source].tolist(), turns.arc[target].tolist(), strict=True)
