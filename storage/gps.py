@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from snowcore.storage.database import Connection, Database
+from snowcore.storage.journal import Cursor
 
 MOST_CHANGED_FIXES = 1_000_000  # matched at once, in whole days
 
@@ -112,6 +113,37 @@ def store_stretches(database: Database, area: str, last: int, stretches: pd.Data
             "DELETE FROM stored_gps_changes WHERE area = $area AND change <= $last",
         ):
             connection.execute(statement, key)
+
+
+def positions_read(database: Database, area: str) -> Cursor:
+    """How far the area has learned from the journal of positions."""
+    rows = database.rows("SELECT file, bytes FROM stored_positions_read WHERE area = ?", [area])
+    return Cursor(*rows[0].values()) if rows else Cursor()
+
+
+def add_stretches(
+    database: Database, area: str, read: tuple[Cursor, Cursor], stretches: pd.DataFrame
+) -> None:
+    """Add what was observed between two places of the journal, unless another run has.
+
+    A minute of a vehicle that is observed already, by a log or a repeat, counts once.
+    """
+    with database.transaction() as connection:
+        key = {"area": area}
+        sql = "SELECT file, bytes FROM stored_positions_read WHERE area = $area"
+        if Cursor(*connection.execute(sql, key).fetchone() or ()) != read[0]:
+            return
+        if not stretches.empty:
+            connection.register("given", stretches)
+            connection.execute(
+                """INSERT INTO stored_gps_stretches BY NAME SELECT $area AS area, * FROM given
+                   WHERE (vehicle, floor(span_s / 60)) NOT IN (
+                       SELECT (vehicle, floor(span_s / 60)) FROM stored_gps_stretches
+                       WHERE area = $area AND span_s >= (SELECT min(span_s) - 60 FROM given))""",
+                key,
+            )
+        connection.execute("DELETE FROM stored_positions_read WHERE area = $area", key)
+        connection.execute("INSERT INTO stored_positions_read VALUES (?, ?, ?)", [area, *read[1]])
 
 
 def latest_stretches(database: Database, area: str, most: int) -> pd.DataFrame:

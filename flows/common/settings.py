@@ -9,8 +9,6 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from snowcore.schemas.errors import InputError
 
-OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-
 
 def _checked_address(address: str) -> str:
     parts = urlsplit(address)
@@ -22,12 +20,6 @@ def _checked_address(address: str) -> str:
 def _checked_webhook(address: SecretStr) -> SecretStr:
     _checked_address(address.get_secret_value())
     return address
-
-
-def _checked_tiles(address: str) -> str:
-    if not all(part in address for part in ("{z}", "{x}", "y}")):
-        raise ValueError(f"must hold {{z}}, {{x}} and {{y}}, as in {OSM_TILES}")
-    return _checked_address(address)
 
 
 def _checked_base64(secret: SecretStr) -> SecretStr:
@@ -55,9 +47,9 @@ class Settings(BaseSettings):
     dask: str | None = None
 
     tracker_token: SecretStr | None = None
-    tracker_blade: str = "blade"
+    tracker_blade: str | None = None
     positions_days: float = Field(30, ge=1, le=3660)
-    tile_url: Annotated[str, AfterValidator(_checked_tiles)] = OSM_TILES
+    tile_url: str | None = None  # `report.tiles.tile_address` checks it
 
     slack_signing_secret: SecretStr | None = None
     slack_webhook_url: Webhook | None = None

@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import hmac
 import math
 import time
 
@@ -9,6 +10,7 @@ from fastapi import HTTPException, Request
 from limits import RateLimitItemPerMinute
 from limits.storage import MemoryStorage
 from limits.strategies import MovingWindowRateLimiter
+from pydantic import SecretStr
 from starlette.requests import ClientDisconnect
 
 from snowcore.flows.chat.incoming import credential, is_secret
@@ -16,7 +18,7 @@ from snowcore.flows.common.settings import Settings
 
 MOST_BODY_KB = 128
 BODY_TIMEOUT_S = 10
-A_MINUTE = {"events": 600, "reads": 6000, "commands": 120}
+A_MINUTE = {"events": 600, "reads": 6000, "commands": 120, "positions": 30_000}
 
 
 class RateLimits:
@@ -42,6 +44,19 @@ def require_token(request: Request, settings: Settings) -> None:
         token, scheme = _password(request), 'Basic realm="Snowcore", charset="UTF-8"'
     if not is_secret(token, settings.api_token):
         raise HTTPException(401, "the API token is missing or wrong", {"WWW-Authenticate": scheme})
+
+
+def page_key(settings: Settings) -> str:
+    """What the supervisor's page sends with an order. No other site can read it."""
+    token = settings.api_token.get_secret_value() if settings.api_token else ""
+    return hmac.new(token.encode(), b"orders from the page", "sha256").hexdigest()
+
+
+def require_page(request: Request, settings: Settings) -> None:
+    """Refuse with 401 unless a browser's password comes with the page's key."""
+    has_key = is_secret(request.headers.get("x-page-key", ""), SecretStr(page_key(settings)))
+    if not (has_key and is_secret(_password(request), settings.api_token)):
+        require_token(request, settings)
 
 
 async def read_body(request: Request) -> bytes:

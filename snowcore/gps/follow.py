@@ -1,55 +1,27 @@
 """Lay matched tracks beside a plan: which sweeps are done, and where each vehicle is."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from difflib import SequenceMatcher
-from typing import NamedTuple
 
 import numpy as np
 
 from snowcore.common.arrays import Flags
+from snowcore.gps.made import Followed, Pass, PlannedArc, progress_of, sweeps_made
 from snowcore.gps.match import Match
 from snowcore.gps.names import fleet_name
 from snowcore.gps.states import CLEARING, DRIVING, UNKNOWN
 from snowcore.gps.track import SLACK_NOISES, Track
+from snowcore.gps.usage import SHORTEST_STAY_S, SITE_M, Stay, loading_nodes, position_of, sites_of
 from snowcore.schemas.plan import Plan, Route
-from snowcore.schemas.progress import DoneSweep, Position, Progress, SweepKind
-from snowcore.streets.geometry import distance_m
+from snowcore.streets.geometry import flatten
 from snowcore.streets.network import Network
+
+__all__ = ["Followed", "follow_plan"]
 
 MOST_BLADE_UP = 0.3  # of a street: blades are lifted at junctions, and logged a little late
 LEAST_ON_ROUTE = 0.6  # of what a vehicle of unknown name drove, for it to be given that route
-REFILL_WITHIN_M = 100.0  # a yard's size; more would take in the streets around it
-SHORTEST_REFILL_S = 120.0  # less would take driving past for loading
 POSITION_ARCS = 4  # enough to tell that a turn ban through ways has been entered
-
-
-class PlannedArc(NamedTuple):
-    """One arc of a route. `sweep` is None where it is only driven."""
-
-    vehicle: str
-    step: int  # from 1
-    arc: int
-    sweep: SweepKind | None
-
-
-class Pass(NamedTuple):
-    """A logged drive over a whole arc. Times are seconds from the plan's start."""
-
-    start_s: float
-    end_s: float
-    vehicle: str
-    arc: int
-    blade_down: bool  # as far as the log shows
-
-
-@dataclass(frozen=True)
-class Followed:
-    """A plan's progress, and the pass that made each of its finished sweeps."""
-
-    progress: Progress
-    made: dict[PlannedArc, Pass]
+REJOINING_ARCS = 3  # in a row, to find a vehicle's place on a storm's route again
 
 
 def follow_plan(
@@ -62,25 +34,28 @@ def follow_plan(
     passes = [
         each
         for name, tracks in logged.items()
-        for each in _passes(tracks, names.get(name, name), routes, start_s)
+        for each in logged_passes(tracks, names.get(name, name), routes, start_s, bool(plan.storm))
     ]
     sweeps = [planned for route in routes.values() for planned in route if planned.sweep]
-    made = _sweeps_made(sweeps, sorted(passes))
-    positions = dict(plan.resumed.progress.positions) if plan.resumed else {}
+    made, spare = sweeps_made(network, plan, sweeps, passes)
+    positions, seen_s = {}, {}
     for name, vehicle in names.items():
-        refilled_s = _last_refill_s(network, plan, match, name, vehicle) - start_s
-        own = [each for each in made.values() if each.vehicle == vehicle]
-        earlier = positions.get(vehicle) or Position.model_construct(nodes=[])
-        positions[vehicle] = _position(network, earlier, logged[name], own, refilled_s, at_s)
-    done = [DoneSweep(sweep=p.sweep, nodes=network.nodes(made[p].arc)) for p in made if p.sweep]
-    progress = Progress(
-        at_s=at_s,
-        source="gps",
-        done=done,
-        junctions=_junctions_done(network, plan, sweeps, made),
-        positions=positions,
-    )
-    return Followed(progress, made)
+        tracks, rows = logged[name], match.log.vehicle == match.log.names.index(name)
+        times_s = match.log.time_s[rows] - start_s
+        seen_s[vehicle] = times_s[-1]
+        positions[vehicle] = position_of(
+            network,
+            plan,
+            vehicle,
+            nodes=last_nodes(network, tracks[-1]),
+            stays=_stays(network, plan, match, name, vehicle, start_s),
+            work=[each for each in (*made.values(), *spare) if each.vehicle == vehicle],
+            driven_m=sum(track.length_m for track in tracks),
+            seen_s=(times_s[0], times_s[-1]),
+            at_s=at_s,
+        )
+    progress = progress_of(network, plan, sweeps, made, spare, positions, at_s)
+    return Followed(progress, made, spare, seen_s)
 
 
 def _planned_arcs(network: Network, route: Route) -> list[PlannedArc]:
@@ -90,7 +65,8 @@ def _planned_arcs(network: Network, route: Route) -> list[PlannedArc]:
         for place, arc in enumerate(network.arcs_along(step.nodes)):
             midway = place == 0 and step.nodes[0] != network.node_id[network.tail[arc]]
             if not (midway and arcs and arcs[-1].arc == arc):
-                arcs.append(PlannedArc(route.vehicle, number, arc, step.sweep))
+                facts = (step.sweep, bool(step.interim), step.start_s)
+                arcs.append(PlannedArc(route.vehicle, number, arc, *facts))
     return arcs
 
 
@@ -119,14 +95,44 @@ def _aligned(driven: Sequence[int], route: Sequence[PlannedArc]) -> dict[int, Pl
     return {a + offset: route[b + offset] for a, b, size in blocks for offset in range(size)}
 
 
-def _passes(
-    tracks: list[Track], vehicle: str, routes: dict[str, list[PlannedArc]], start_s: float
+def _aligned_in_laps(
+    driven: Sequence[int], at_s: Sequence[float], route: Sequence[PlannedArc]
+) -> dict[int, PlannedArc]:
+    """As `_aligned`, on a route that repeats itself, where the longest match may be another lap."""
+    arcs = [planned.arc for planned in route]
+    visits: dict[int, list[int]] = {}
+    for place, arc in enumerate(arcs):
+        visits.setdefault(arc, []).append(place)
+    aligned, ahead, late_s = {}, 0, 0.0
+    for leg, arc in enumerate(driven):
+        if arcs[ahead : ahead + 1] != [arc]:
+            run = list(driven[leg : leg + REJOINING_ARCS])
+            fits = [p for p in visits.get(arc, []) if p >= ahead and arcs[p : p + len(run)] == run]
+            if not fits:
+                continue
+            by_time = min(fits, key=lambda p: abs(at_s[leg] - late_s - route[p].start_s))
+            ahead = fits[0] if fits[0] - ahead <= 2 * REJOINING_ARCS else by_time
+        aligned[leg] = route[ahead]
+        if route[ahead].sweep:
+            late_s = at_s[leg] - route[ahead].start_s
+        ahead += 1
+    return aligned
+
+
+def logged_passes(
+    tracks: list[Track],
+    vehicle: str,
+    routes: dict[str, list[PlannedArc]],
+    start_s: float,
+    in_laps: bool = False,
 ) -> Iterator[Pass]:
     """The passes that may be sweeps. Where the log leaves the blade in doubt, the plan decides."""
     arcs = np.concatenate([track.arcs for track in tracks]).tolist()
-    aligned, first = _aligned(arcs, routes.get(vehicle, [])), 0
-    for track in tracks:
-        at_s = (track.time_at(track.leg_at_m) - start_s).tolist()
+    times_s = [(track.time_at(track.leg_at_m) - start_s).tolist() for track in tracks]
+    route, first = routes.get(vehicle, []), 0
+    began_s = [time_s for at_s in times_s for time_s in at_s[:-1]]
+    aligned = _aligned_in_laps(arcs, began_s, route) if in_laps else _aligned(arcs, route)
+    for track, at_s in zip(tracks, times_s, strict=True):
         down, surely_down, surely_up, unlogged = _blade(track)
         for leg in np.flatnonzero(track.whole).tolist():
             if planned := aligned.get(first + leg):
@@ -134,7 +140,9 @@ def _passes(
             else:
                 cleared = down[leg] or unlogged[leg]
             if cleared:
-                yield Pass(at_s[leg], at_s[leg + 1], vehicle, arcs[first + leg], bool(down[leg]))
+                interim = planned if planned and planned.interim else None
+                arc, is_down = arcs[first + leg], bool(down[leg])
+                yield Pass(at_s[leg], at_s[leg + 1], vehicle, arc, is_down, interim)
         first += len(track.arcs)
 
 
@@ -154,75 +162,27 @@ def _blade(track: Track) -> tuple[Flags, Flags, Flags, Flags]:
     )
 
 
-def _sweeps_made(sweeps: list[PlannedArc], passes: list[Pass]) -> dict[PlannedArc, Pass]:
-    """Each pass makes one sweep at most: the middle first, and its own vehicle's before others'."""
-    due: dict[int, list[PlannedArc]] = defaultdict(list)
-    for planned in sweeps:
-        due[planned.arc >> 1].append(planned)
-    made = {}
-    for each in passes:
-        fitting = [
-            planned
-            for planned in due[each.arc >> 1]
-            if (planned.arc == each.arc or planned.sweep != "side")
-            and (each.blade_down or planned.vehicle == each.vehicle)
-        ]
-        if fitting:
-            best = min(fitting, key=lambda p: (p.sweep != "middle", p.vehicle != each.vehicle))
-            due[each.arc >> 1].remove(best)
-            made[best] = each
-    return made
-
-
-def _junctions_done(
-    network: Network, plan: Plan, sweeps: list[PlannedArc], made: dict[PlannedArc, Pass]
-) -> list[int]:
-    """A junction is taken to be cleared with the last sweep that arrives there."""
-    steps = (step for route in plan.routes for step in route.steps)
-    junctions = {step.nodes[0] for step in steps if step.action == "junction"}
-    reached = {node for each in made for node in network.nodes(each.arc)}
-    awaited = {network.nodes(each.arc)[-1] for each in sweeps if each not in made}
-    return sorted(junctions & (reached - awaited))
-
-
-def _last_refill_s(network: Network, plan: Plan, match: Match, name: str, vehicle: str) -> float:
-    """When a vehicle last left a refill site or its depot, having stayed long enough to load."""
-    kind = next(each for each in network.area.vehicles if vehicle in each.names)
-    sites = {(place.lat, place.lon) for place in [*network.area.refills, kind.depot] if place}
-    for step in (step for route in plan.routes for step in route.steps):
-        if step.action == "refill" and (point := network.point_of.get(step.nodes[0])) is not None:
-            sites.add((network.lat[point], network.lon[point]))
-    log = match.log
+def _stays(
+    network: Network, plan: Plan, match: Match, name: str, vehicle: str, start_s: float
+) -> list[Stay]:
+    log, stays = match.log, []
     rows = log.vehicle == log.names.index(name)
-    near = np.zeros(rows.sum(), np.bool_)
-    for site in sites:
-        near |= distance_m(log.lat[rows], log.lon[rows], *site) < REFILL_WITHIN_M
-    stays = np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2)
-    came_s, left_s = log.time_s[rows][(stays - [0, 1]).T]
-    return left_s[left_s - came_s >= max(kind.refill_s / 2, SHORTEST_REFILL_S)].max(initial=0)
+    xy, time_s = flatten(log.lat[rows], log.lon[rows], network.origin), log.time_s[rows]
+    tracks = [track for track in match.tracks if track.vehicle == name]
+    yard, refills = sites_of(network, plan, vehicle, loading_nodes(plan))
+    for sites, in_yard in ((yard, True), (refills, False)):
+        near = np.zeros(len(xy), np.bool_)
+        for site in sites:
+            near |= np.hypot(*(xy - site).T) < SITE_M
+        spans = np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2)
+        for came_s, left_s in time_s[spans - [0, 1]].tolist():
+            if left_s - came_s >= SHORTEST_STAY_S:
+                driven_m = sum(float(np.interp(left_s, t.time_s, t.along_m)) for t in tracks)
+                stays.append(Stay(came_s - start_s, left_s - start_s, in_yard, driven_m))
+    return sorted(stays)
 
 
-def _position(
-    network: Network,
-    earlier: Position,
-    tracks: list[Track],
-    sweeps: list[Pass],
-    refilled_s: float,
-    at_s: float,
-) -> Position:
-    """`earlier` is what the vehicle had used up when this plan began."""
-    salt_kg = network.by_rule("salt_kg_per_km", 0) * network.length_m / 1000
-    spread_kg = sum(salt_kg[each.arc >> 1] for each in sweeps if each.end_s > refilled_s)
-    return Position(
-        nodes=_last_nodes(network, tracks[-1]),
-        salt_used_kg=spread_kg + (earlier.salt_used_kg if refilled_s < 0 else 0),
-        driven_m=earlier.driven_m + sum(track.length_m for track in tracks),
-        worked_s=earlier.worked_s + at_s,
-        ploughed_s=earlier.ploughed_s + sum(each.end_s - each.start_s for each in sweeps),
-    )
-
-
-def _last_nodes(network: Network, track: Track) -> list[int]:
+def last_nodes(network: Network, track: Track) -> list[int]:
     """The nodes up to the end of the street that the vehicle is on, where it can next turn."""
     last = len(track.arcs) - 1
     if last and track.leave_m[last] < SLACK_NOISES * track.noise_m and not track.whole[last]:
