@@ -65,7 +65,7 @@ class Objective(Table):
         1, description="For each vehicle, the weight of an hour from the snow's end to the finish."
     )
     new_circuit_s: Amount = Field(
-        60, description="In a storm, the cost of a lap that its driver has not driven before."
+        120, description="In a storm, the cost of a lap that its driver has not driven before."
     )
 
 

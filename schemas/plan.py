@@ -133,6 +133,7 @@ class Resumed(Part):
     progress: Progress
     delay_s: float = Field(0, description="How much later than planned the last vehicle is back.")
     changes: list[RouteChange] = []
+    since_start_s: float | None = Field(None, description="From the first plan's second 0.")
     kept: bool = Field(False, description="No route changes, as there was too little to gain.")
 
 

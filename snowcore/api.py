@@ -8,6 +8,7 @@ from snowcore.gps import observe as observe
 from snowcore.gps import read_log as read_log
 from snowcore.planner import exact_plan as exact_plan
 from snowcore.planner import make_plan as make_plan
+from snowcore.planner import plan_storm as plan_storm
 from snowcore.planner import replan as replan
 from snowcore.planner import solve as solve
 from snowcore.postman import postman_tour as postman_tour
@@ -24,7 +25,9 @@ from snowcore.schemas.area import Area as Area
 from snowcore.schemas.errors import InputError as InputError
 from snowcore.schemas.plan import Plan as Plan
 from snowcore.schemas.progress import Progress as Progress
+from snowcore.schemas.snowfall import Snowfall as Snowfall
 from snowcore.search.options import Search as Search
+from snowcore.snow.file import read_snowfall as read_snowfall
 from snowcore.streets.build import build_network as build_network
 from snowcore.streets.network import Network as Network
 from snowcore.streets.sources import read_map as read_map

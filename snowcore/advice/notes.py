@@ -14,7 +14,7 @@ def advise(
 ) -> tuple[int | None, list[str]]:
     """The vehicles needed, where the fleet is too small, and notes in plain words."""
     needed, notes = _fleet_advice(network, times, draft, deadline)
-    for rule in network.area.streets:
+    for rule in [] if plan.storm else network.area.streets:  # a storm's count from the snow's end
         done_h = plan.summary.priority_done_s.get(rule.priority, 0) / 3600
         if rule.deadline_h and not rule.any_time and done_h > rule.deadline_h:
             notes.append(

@@ -7,8 +7,11 @@ from snowcore.common.deadline import Deadline
 from snowcore.route.relaxation import Ground, Relaxation
 
 
-def least_driven_s(chore: Chore, deadline: Deadline, *, integer: bool) -> float:
-    """The least total time, were the sweeps only driven, each at its quickest vehicle's pace."""
+def least_driven_s(chore: Chore, deadline: Deadline, *, integer: bool, trips: int = 0) -> float:
+    """The least total time, were the sweeps only driven, each at its quickest vehicle's pace.
+
+    `trips` is how many round trips the routes may be made of, if that is more than one each.
+    """
     if deadline.passed:
         return 0.0
     crew = merged(chore.crews)
@@ -21,7 +24,7 @@ def least_driven_s(chore: Chore, deadline: Deadline, *, integer: bool) -> float:
         turn_s=crew.turn_s,
         entry_s=entry_s,
         exit_s=np.where(crew.ends, 0, np.inf),
-        routes=chore.fleet,
+        routes=max(chore.fleet, trips),
         closed=crew.closed,
     )
     relaxation = Relaxation(ground, chore.work)

@@ -47,6 +47,7 @@ def crew(network: Network, roads: Roads) -> tuple[Vehicle, ...]:
                 range_m=1000 * (spec.max_km or math.inf),
                 least_work_s=3600 * spec.min_work_h,
                 most_work_s=3600 * (spec.max_work_h or math.inf),
+                rest_s=3600 * spec.rest_h,
             )
             for name in spec.names
             if name not in area.down

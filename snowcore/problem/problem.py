@@ -41,6 +41,8 @@ class Vehicle:
     range_m: float = math.inf
     least_work_s: float = 0.0
     most_work_s: float = math.inf
+    ready_s: float = 0.0  # it cannot set out sooner
+    rest_s: float = math.inf  # in a storm, a wait so long at its `end` begins a new shift
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +56,7 @@ class Goal:
     change: float = 0.0
     finish: tuple[float, ...] = (0.0,)  # by rank
     deadline_s: tuple[float, ...] = (math.inf,)  # by rank
+    late: float = 20.0  # for each second past a deadline or due time, or short of the least work
     strict: bool = False
 
     @property

@@ -55,8 +55,12 @@ class Roads:
 
     def turns_along(self, states: Ints) -> Ints:
         """The turn between each state and the next, which must exist."""
+        return self.turns_between(states[:-1], states[1:])
+
+    def turns_between(self, sources: Ints, targets: Ints) -> Ints:
+        """The turn from each source into its target, which must exist."""
         keys, order = self._turn_keys
-        return order[np.searchsorted(keys, states[:-1] * len(self.turns.arc) + states[1:])]
+        return order[np.searchsorted(keys, sources * len(self.turns.arc) + targets)]
 
     def leaving(self, kind: int, vertex: int) -> Ints:
         """The main states that begin at a vertex."""

@@ -34,6 +34,7 @@ TASK = np.dtype(
         ("due_s", np.float64),  # it should have ended by then
         ("any_time", np.bool_),  # it stands outside the order of the ranks
         ("tandem", np.bool_),
+        ("interim", np.bool_),  # a pass in a storm, which owes nothing to junctions or partners
     ],
     align=True,
 )

@@ -60,6 +60,11 @@ def within_limits(draft: Draft) -> Draft:
     return draft
 
 
+def is_overrun(draft: Draft) -> bool:
+    """Whether any route is past a limit."""
+    return len(_overrunning(draft)) > 0
+
+
 def _overrunning(draft: Draft) -> Ints:
     problem, over = draft.problem, []
     for number, vehicle in enumerate(problem.vehicles):

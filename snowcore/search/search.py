@@ -42,7 +42,7 @@ def run_search(
 ) -> Found:
     """Search until a limit is reached, gains end, or the user presses Ctrl-C."""
     budget = Budget(problem, search, deadline)
-    stages = Stages(budget, runner, np.random.default_rng(abs(search.seed)), bounded=not prove)
+    stages = Stages(budget, runner, np.random.default_rng(abs(search.seed)), proves=prove)
     if earlier is None:
         start, strict = budget.start, search.start == "auto" and budget.shapes
         posed = _in_order(problem) if strict else problem

@@ -30,7 +30,8 @@ class Stages:
     rng: np.random.Generator
     moves: int = 0
     relaxed: Relaxed = field(default_factory=Relaxed)
-    bounded: bool = False  # the bound has been asked for, or is not wanted
+    proves: bool = True
+    bounded: bool = False  # the bound has been asked for
     _routed: dict[int, Ints] = field(default_factory=dict)  # by vehicle: its sweeps when routed
 
     def seed(self) -> int:
@@ -65,8 +66,11 @@ class Stages:
         uncut = not (vehicle.refills or problem.goal.ranked or problem.tandem.any())
         everywhere = is_plain(problem) or (problem.work.sweeps > 0).mean() > 0.7
         whole = fits_one_dive(len(draft.routes[0]), deadline) and not len(draft.left)
-        self.bounded = own = everywhere and whole and from_depot and uncut
-        tries = max(self.budget.threads - (not own), 1) if len(draft.routes[0]) else 0
+        own = everywhere and whole and from_depot and uncut
+        self.bounded = own
+        tries = (
+            max(self.budget.threads - (self.proves and not own), 1) if len(draft.routes[0]) else 0
+        )
         results = self._run(draft, [0] * tries, deadline)
         if own:
             self.relaxed = Relaxed(max((routed.least_s for routed in results), default=0.0))
@@ -94,7 +98,7 @@ class Stages:
 
     def _bound_once(self, draft: Draft, deadline: Deadline) -> list[BoundJob]:
         """The bound's job, for the first stage that asks."""
-        is_first, self.bounded = not self.bounded, True
+        is_first, self.bounded = self.proves and not self.bounded, True
         problem = draft.judged_by(self.budget.problem.goal).problem
         return [BoundJob(problem, deadline, self.budget.search.integer_bound)] * is_first
 

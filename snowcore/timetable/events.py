@@ -13,15 +13,17 @@ from snowcore.timetable.walks import Walk
 
 TANDEM_SLACK_S = 30  # how far ahead of its partner a vehicle may get along one street
 
-# In order, a vehicle clears the junction at the `opening` of a pass, waits, turns, makes the pass
-# (and `lag`s, to stay by a slower partner), clears the `closing` junction, and refills. `end_s`
-# is when the pass itself ends, and `row` is its task's place in the table if it ploughs.
+# In order, a vehicle makes any `call` and its `loading`, clears the junction at the `opening` of a
+# pass, waits, turns, makes the pass (and `lag`s, to stay by a slower partner), clears the `closing`
+# junction, and refills. A call lasts to `until_s` at least. `end_s` is when the pass itself ends,
+# and `row` is its task's place in the table if it ploughs.
 _WHOLE = ("vehicle", "state", "arc", "head", "row")
 _SECONDS = ("opening_s", "wait_s", "turn_s", "pass_s", "lag_s", "closing_s", "refill_s", "end_s")
+_CALL = ("call_s", "until_s", "loading_s")
 PASS = np.dtype(
     [(name, np.int64) for name in _WHOLE]
-    + [(name, np.float64) for name in _SECONDS]
-    + [(name, np.bool_) for name in ("ploughs", "refills")],
+    + [(name, np.float64) for name in (*_SECONDS, *_CALL)]
+    + [(name, np.bool_) for name in ("ploughs", "refills", "interim", "from_yard")],
     align=True,
 )
 
@@ -48,7 +50,7 @@ def play(problem: Problem, walks: Sequence[Walk]) -> Timetable:
     """The times of the vehicles' walks."""
     roads = problem.roads
     passes = np.concatenate([_passes(problem, *numbered) for numbered in enumerate(walks)])
-    sweeps = np.flatnonzero(passes["ploughs"])
+    sweeps = np.flatnonzero(passes["ploughs"] & ~passes["interim"])
     arcs = passes["arc"][sweeps]
     made = np.bincount(arcs, minlength=len(roads.head))
     swept = (made[::2] + made[1::2] > 0) | problem.streets_swept_before
@@ -71,7 +73,14 @@ def _passes(problem: Problem, number: int, walk: Walk) -> Records:
     passes["arc"], passes["head"] = arcs, roads.head[arcs]
     passes["ploughs"], passes["refills"] = walk.tasks >= 0, walk.refills
     passes["row"] = np.where(passes["ploughs"], problem.rows(walk.tasks), -1)
-    passes["turn_s"][1:] = roads.turn_s[vehicle.kind, roads.turns_along(walk.states)]
+    passes["interim"] = np.append(problem.tasks["interim"], False)[passes["row"]]
+    for call in walk.calls:
+        coming = passes[call.place]
+        coming["call_s"], coming["until_s"] = call.least_s, call.until_s
+        coming["from_yard"], coming["loading_s"] = call.in_yard, call.loads * vehicle.refill_s
+    turned = np.flatnonzero(~passes["from_yard"][1:])
+    turns = roads.turns_between(walk.states[turned], walk.states[turned + 1])
+    passes["turn_s"][turned + 1] = roads.turn_s[vehicle.kind, turns]
     passes["pass_s"] = np.where(
         passes["ploughs"], problem.plough_s[vehicle.kind, arcs], roads.drive_s[vehicle.kind, arcs]
     )
@@ -92,9 +101,9 @@ def _play(
         if not ready:
             now_s, vehicle = heapq.heappop(ending)
             done = passes[place[vehicle]]
-            arrivals[done.head] -= done.ploughs
-            if done.ploughs and arrivals[done.head] == 0:
-                done.closing_s = due_s[done.head]
+            if done.ploughs and not done.interim:
+                arrivals[done.head] -= 1
+                done.closing_s = due_s[done.head] * (arrivals[done.head] == 0)
             done.end_s, clock_s[vehicle] = now_s, now_s + done.closing_s + done.refill_s
             place[vehicle] += 1
         else:
@@ -102,10 +111,11 @@ def _play(
         if place[vehicle] == at[vehicle + 1]:
             continue
         coming = passes[place[vehicle]]
-        clock_s[vehicle] += coming.opening_s + coming.turn_s
+        coming.call_s = max(coming.call_s, coming.until_s - clock_s[vehicle])
+        clock_s[vehicle] += coming.call_s + coming.loading_s + coming.opening_s + coming.turn_s
         coming.wait_s = max(release_s[coming.row] - clock_s[vehicle], 0.0)
         clock_s[vehicle] += coming.wait_s
-        if coming.ploughs and team[coming.arc] > 1:
+        if coming.ploughs and not coming.interim and team[coming.arc] > 1:
             waiting[coming.arc] += 1
             if waiting[coming.arc] == team[coming.arc]:
                 _set_off_together(passes, at, place, clock_s, coming.arc, ending)
@@ -126,7 +136,8 @@ def _set_off_together(
     team, start_s, slowest_s = [0][:0], 0.0, 0.0
     for vehicle in range(len(place)):
         coming = passes[min(place[vehicle], len(passes) - 1)]
-        if place[vehicle] < at[vehicle + 1] and coming.ploughs and coming.arc == arc:
+        joins = coming.ploughs and not coming.interim and coming.arc == arc
+        if place[vehicle] < at[vehicle + 1] and joins:
             team.append(vehicle)
             start_s, slowest_s = max(start_s, clock_s[vehicle]), max(slowest_s, coming.pass_s)
     for vehicle in team:

@@ -38,6 +38,7 @@ class _Writer:
         self.network, self.problem, self.timetable = network, problem, timetable
         self.priority, self.length_m = priorities(network).tolist(), network.length_m.tolist()
         self.is_side = (problem.tasks["kind"] == Sweep.SIDE).tolist()
+        self.is_interim = problem.tasks["interim"].tolist()
 
     def route(self, number: int) -> Route:
         passes, vehicle = self.timetable.of(number), self.problem.vehicles[number]
@@ -53,9 +54,13 @@ class _Writer:
         )
 
     def _deeds(self, passes: Records) -> Iterator[_Deed]:
-        for number, _, arc, _, row, *seconds, ploughs, refills in passes.tolist():
-            opening_s, wait_s, turn_s, pass_s, lag_s, closing_s, refill_s, _ = seconds
-            nodes = self.network.nodes(arc)
+        for number, _, arc, _, row, *seconds, ploughs, refills, _, from_yard in passes.tolist():
+            opening_s, wait_s, turn_s, pass_s, lag_s, closing_s, refill_s, _, *call = seconds
+            (call_s, _, loading_s), nodes = call, self.network.nodes(arc)
+            if from_yard or call_s > _LEAST_WAIT_S:
+                yield _Deed("wait", nodes[:1], call_s)
+            if loading_s:
+                yield _Deed("refill", nodes[:1], loading_s)
             if opening_s:
                 yield _Deed("junction", nodes[:1], opening_s)
             if wait_s > _LEAST_WAIT_S:
@@ -78,14 +83,15 @@ class _Writer:
         if self.is_side[row]:
             sweep = "side"
         street = self.network.name[segment] or None
-        return {"sweep": sweep, "street": street, "priority": self.priority[segment]}
+        labels = {"sweep": sweep, "street": street, "priority": self.priority[segment]}
+        return labels | {"interim": True} if self.is_interim[row] else labels
 
     def _in_step(
         self, arc: int, row: int, number: int, turn_s: float, pass_s: float
     ) -> Iterator[_Deed]:
         """A tandem sweep by the quicker vehicle, which waits at each node for the slowest."""
         team = self.timetable.passes[self.timetable.passes["arc"] == arc]
-        team = team[team["ploughs"]]
+        team = team[team["ploughs"] & ~team["interim"]]
         slowest = team[team["pass_s"].argmax()]
         own_s = self._piece_seconds(arc, number, pass_s)
         slow_s = self._piece_seconds(arc, slowest["vehicle"], slowest["pass_s"])

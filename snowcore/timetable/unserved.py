@@ -13,7 +13,8 @@ BEYOND_LIMITS = Reason("the fleet's shifts, range or salt do not reach")
 
 def unserved(network: Network, problem: Problem, timetable: Timetable) -> list[Unserved]:
     """Each segment with sweeps that are not made, and why."""
-    left = np.delete(problem.tasks["segment"], timetable.sweeps["row"])
+    left = np.delete(problem.tasks, timetable.sweeps["row"])
+    left = left["segment"][~left["interim"]]
     reasons = dict.fromkeys(left.tolist(), BEYOND_LIMITS) | problem.left_out
     return [
         Unserved(

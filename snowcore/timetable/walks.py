@@ -10,16 +10,33 @@ from snowcore.problem.sites import best_refill
 from snowcore.problem.travel import Travel
 
 
+class Call(NamedTuple):
+    """A vehicle stands before one of its passes. From its yard it leaves in any direction."""
+
+    place: int
+    until_s: float
+    least_s: float = 0.0
+    in_yard: bool = False
+    loads: bool = False  # then it refills, before it leaves
+
+
 class Walk(NamedTuple):
     """A vehicle's passes: the states that it drives, and what it does on each."""
 
     states: Ints
     tasks: Ints  # the id of the task done, or -1
     refills: Flags  # at the end of the pass
+    calls: tuple[Call, ...] = ()
 
 
 def walk_of(travel: Travel, vehicle: Vehicle, route: Records) -> Walk:
     """Join a route's sweeps and refills by quickest drives."""
+    walk = _joined(travel, vehicle, route)
+    is_held = vehicle.ready_s and len(walk.states)
+    return walk._replace(calls=(Call(0, vehicle.ready_s),)) if is_held else walk
+
+
+def _joined(travel: Travel, vehicle: Vehicle, route: Records) -> Walk:
     home, sweeps = travel.to_site(vehicle.kind, vehicle.end), route["state"]
     if not len(sweeps):
         return _drive(home.path(vehicle.start.state) if vehicle.start.state >= 0 else [])

@@ -8,9 +8,9 @@ import pytest
 
 from snowcore.common.deadline import Deadline
 from snowcore.problem.build import build_problem
+from snowcore.problem.problem import Goal
 from snowcore.problem.tasks import numbered, with_columns
 from snowcore.search.anneal.annealer import Annealer
-from snowcore.search.anneal.layout import LATE
 from snowcore.search.draft import draft_of
 from snowcore.search.options import Search, run_on_threads
 from snowcore.search.search import run_search
@@ -31,7 +31,7 @@ def test_a_vehicle_waits_for_a_release():
 
 def test_one_delay_is_fined_once():
     problem = line([2, 3]).with_tasks(due_s=[25, 35])
-    assert Annealer(problem, [outward(problem, 0, 1)]).cost_s == 80 + 5 * LATE
+    assert Annealer(problem, [outward(problem, 0, 1)]).cost_s == 80 + 5 * Goal.late
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -46,7 +46,7 @@ def test_the_search_finds_the_best_order_within_windows(seed):
             clock_s += 10 * abs(task["segment"] + way - here)
             clock_s, here = max(clock_s, task["release_s"]) + 10, task["segment"] + 1 - way
             late_s, clock_s = late_s + max(clock_s - task["due_s"], 0), min(clock_s, task["due_s"])
-        return clock_s + late_s + 10 * here + LATE * late_s
+        return clock_s + late_s + 10 * here + Goal.late * late_s
 
     best_s = min(
         cost_s(*each) for each in product(permutations(range(4)), product((0, 1), repeat=4))

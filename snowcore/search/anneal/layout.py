@@ -14,7 +14,6 @@ from snowcore.search.anneal import workspace as records
 from snowcore.search.anneal.segments import NEVER
 from snowcore.search.anneal.workspace import UNSERVED, Workspace
 
-LATE = 20.0  # the cost of a second past a deadline, or short of a vehicle's least work
 _FINE = 200.0  # the cost of leaving a second of the least urgent work undone
 _FINE_RISE, _FINED_RANKS = 8.0, 5  # how much dearer each more urgent rank is; more would overflow
 _FIXED_WORTH_S = 600  # times the fine, it outweighs any drive: only a limit leaves work undone
@@ -104,7 +103,7 @@ def _settings(problem: Problem, visits: Records, ranks: int) -> Records:
         "spread": goal.spread_m / tick_s,
         "change": goal.change,
         "excess": 100 * _FINE * _FINE_RISE ** min(len(goal.finish), _FINED_RANKS),
-        "late": LATE,
+        "late": goal.late,
         "fines": visits["count"] @ visits["fine"],
         "trips": len(vehicles),
         "softness": 1.0,

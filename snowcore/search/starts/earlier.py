@@ -1,9 +1,12 @@
 """Start from an earlier plan, which may have been edited, or made for another map or fleet."""
 
+import numpy as np
+
 from snowcore.common.arrays import Ints
 from snowcore.problem.problem import Problem
-from snowcore.problem.resume import ploughed_arcs
+from snowcore.problem.resume import ploughed_arcs, still_ahead
 from snowcore.schemas.plan import Plan
+from snowcore.schemas.progress import Progress
 from snowcore.search.assign import states_for
 from snowcore.streets.network import Network
 
@@ -13,5 +16,14 @@ def sweeps_in(network: Network, problem: Problem, plan: Plan) -> list[Ints]:
     routes = {route.vehicle: route for route in plan.routes}
     return [
         states_for(problem, vehicle.kind, ploughed_arcs(network, routes.get(vehicle.name)))
+        for vehicle in problem.vehicles
+    ]
+
+
+def sweeps_ahead(network: Network, problem: Problem, plan: Plan, progress: Progress) -> list[Ints]:
+    """The states that each vehicle has still to plough in a plan."""
+    ahead = still_ahead(network, plan, progress)
+    return [
+        states_for(problem, vehicle.kind, np.array(ahead[vehicle.name], np.int64))
         for vehicle in problem.vehicles
     ]
