@@ -28,6 +28,8 @@ class Columns(LimitColumns):
     lanes: str | None = Field(None, description="Lanes in both directions together.")
     from_level: str | None = Field(None, description="The level of a line's start, for bridges.")
     to_level: str | None = Field(None, description="The level of a line's end.")
+    level: str | None = Field(None, description="The level of a whole line, 0 on the ground.")
+    bridge: str | None = Field(None, description="Marks the lines that are bridges or tunnels.")
 
 
 class GisOptions(Table):
@@ -83,6 +85,9 @@ class MapSource(GisOptions):
         None,
         description="Whether GIS lines that cross with no common point are joined; by default, "
         "only where most of the file's crossings are drawn so.",
+    )
+    heights: bool = Field(
+        True, description="Whether GIS lines that cross at different heights are kept apart."
     )
 
     @model_validator(mode="after")

@@ -8,15 +8,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from snowcore.flows.cli.accounts import print_accounts
+from snowcore.flows.cli.local_map import area_streets
 from snowcore.flows.cli.options import HomeOption
 from snowcore.schemas.errors import InputError
 
 if TYPE_CHECKING:
     from snowcore.schemas.area import Area
     from snowcore.streets.network import Network
-    from snowcore.streets.street_map import StreetMap
 
-_MAP_ENDING = re.compile(r"(\.(osm|pbf|gz|bz2|xml|overpass|(geo)?json|gpkg|zip|shp))+$", re.I)
+_MAP_ENDING = re.compile(
+    r"(\.(osm|pbf|gz|bz2|xml|overpass|(geo)?json|gpkg|zip|shp|km[lz]|gdb))+/?$", re.I
+)
 
 
 def _print_schema(asked: bool) -> None:
@@ -53,6 +56,14 @@ def init(
     beats: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Keep the beats that this column holds.")
     ] = None,
+    standard: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="The published service standard to write into the rules: ontario, sweden, "
+            "norway, finland or none.",
+        ),
+    ] = "ontario",
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
     schema: Annotated[
         bool,
@@ -64,22 +75,34 @@ def init(
 ) -> None:
     """Write a town's area file, with street rules, a depot and a fleet that fit its map."""
     from snowcore.area.file import load_area, parse_area
+    from snowcore.area.standards import standard_named
     from snowcore.area.starter import blank_area, locality_of, starter_text
+    from snowcore.area.starter_rules import passed_over
     from snowcore.flows.common.files import write_atomically
     from snowcore.streets.build import build_network
 
     if town.lower().endswith(".toml"):
         _check(load_area(town), home)
         return
+    chosen = standard_named(standard)
     name = (name or _name_of(town)).strip()
     path = _target(out, name, town, force)
     blank = blank_area(name, _map_table(town) | _map_keys(keys or []), source=town)
-    streets = _streets(blank, home)
-    text = starter_text(blank, streets, path.parent, beats)
+    streets = area_streets(blank, home)
+    text = starter_text(blank, streets, path.parent, beats, chosen)
     area = parse_area(text, path)
-    write_atomically(path, text.encode())
+    # The rules decide between an overlay's lines, and the units how a GIS file's limits are read.
+    if area.map.overlay or (area.units != blank.units and streets.accounts[0].tags):
+        streets = area_streets(area, home)
     network = build_network(area, streets)
+    write_atomically(path, text.encode())
+    print_accounts(network.accounts)
     _print_coverage(network)
+    columns = dict.fromkeys(tag for account in streets.accounts for tag in account.tags)
+    for line in passed_over([way.tags for way in streets.ways], area.streets, columns):
+        typer.echo(line)
+    if chosen:
+        typer.echo(f"Depths and hours follow {chosen.credit}; --standard has others.")
     typer.echo(f"Traffic keeps {area.traffic}, {locality_of(network).side_because}.")
     typer.echo(
         f"\nWrote {path}. Its fleet of {len(area.fleet)}, the trucks' size and the depot are "
@@ -92,8 +115,9 @@ def _check(area: "Area", home: Path | None) -> None:
     from snowcore.problem.build import build_problem
     from snowcore.streets.build import build_network
 
-    network = build_network(area, _streets(area, home))
+    network = build_network(area, area_streets(area, home))
     build_problem(network)  # holds the depots, pins and street names against the map
+    print_accounts(network.accounts)
     _print_coverage(network)
     if (place := locality_of(network)).side != area.traffic and place.country:
         typer.echo(
@@ -152,21 +176,6 @@ def _target(out: Path | None, name: str, town: str, force: bool) -> Path:
     if path.exists() and not force:
         raise InputError(f"{path}: exists already; name another with --out, or add --force")
     return path
-
-
-def _streets(area: "Area", home: Path | None) -> "StreetMap":
-    from snowcore.flows.home import Home
-    from snowcore.flows.maps import fresh_map, known_place
-    from snowcore.streets.sources import read_map
-
-    if area.map.file:
-        return read_map(area)
-    typer.echo(f"Fetching the streets of {area.name}", err=True)
-    fresh = fresh_map(Home.find(home), area)
-    place = known_place(Home.find(home).maps, area)
-    for note in dict.fromkeys([*(place.lines() if place else []), *fresh.notes]):
-        typer.echo(note, err=True)
-    return fresh.streets
 
 
 def _print_coverage(network: "Network") -> None:

@@ -4,7 +4,7 @@ import gzip
 import hashlib
 import json
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import shapely
 
 from snowcore.flows.common.files import safe_name, write_atomically
 from snowcore.schemas.area import Area
+from snowcore.streets.account import Account, Doubt
 from snowcore.streets.osm import overpass_map
 from snowcore.streets.street_map import Restriction, StreetMap
 
@@ -34,6 +35,8 @@ class Snapshot:
         streets = overpass_map(saved, f"the map of {self.taken_at:%Y-%m-%d %H:%M} UTC")
         extent = tuple(saved["extent"]) if "extent" in saved else None
         streets = replace(streets, lost_node_tags=not saved.get("node_tags"))
+        if "accounts" in saved:
+            streets = replace(streets, accounts=tuple(map(_account, saved["accounts"])))
         return replace(streets, boundary=boundary, credit=saved["credit"], extent=extent)
 
 
@@ -84,7 +87,13 @@ def as_text(streets: StreetMap) -> bytes:
     saved = {"credit": streets.credit, "boundary": boundary, "elements": elements}
     saved |= {"extent": streets.extent} if streets.extent else {}
     saved |= {} if streets.lost_node_tags else {"node_tags": True}
+    if any(account.facts for account in streets.accounts):  # a re-plan tells of lost lines too
+        saved["accounts"] = [asdict(account) for account in streets.accounts]
     return json.dumps(saved, separators=(",", ":")).encode()
+
+
+def _account(saved: dict[str, Any]) -> Account:
+    return Account(**saved | {"doubts": [Doubt(**doubt) for doubt in saved["doubts"]]})
 
 
 def _relation(number: int, ban: Restriction) -> dict[str, Any]:

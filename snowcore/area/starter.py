@@ -1,10 +1,8 @@
 """Write a town's first area file, and measure what an area's rules cover."""
 
-import json
 import math
-import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,8 +10,11 @@ from typing import Any
 import numpy as np
 
 from snowcore.area.file import area_from
+from snowcore.area.standards import DEFAULT_STANDARD, STANDARDS, Standard
 from snowcore.area.starter_place import Locality, locality
-from snowcore.area.starter_rules import PATHS, guess_beat_column, guess_rules
+from snowcore.area.starter_rules import guess_beat_column, guess_rules
+from snowcore.area.starter_words import PATHS
+from snowcore.area.toml_lines import dotted_entries, entry, one_or_all, toml_key
 from snowcore.common.arrays import Flags, Floats
 from snowcore.schemas.area import MOST_VEHICLES, PLOUGH_KMH, Area, StreetRule, Turns, VehicleType
 from snowcore.schemas.errors import InputError
@@ -34,6 +35,9 @@ _REMARKS = {
     "sweeps": '2 is one pass each way, "lanes" one for each lane',
     "from_cm": "left alone in a smaller snowfall",
     "salt_kg_per_km": "for each sweep",
+    "max_cm": "while it snows, a lane is due at this depth",
+    "within_h": "and is to be ploughed within these hours",
+    "deadline_h": "all clear this long after the snow ends",
 }
 
 
@@ -50,8 +54,7 @@ class Coverage:
 
 def coverage(network: Network) -> list[Coverage]:
     """What each of the area's rules covers."""
-    length_m = network.length_m * within_boundary(network)
-    cut_off = (network.sweeps > 0) & ~_reachable(network)
+    length_m, cut_off = network.length_m * within_boundary(network), cut_off_segments(network)
     unsized = [v.model_copy(update=dict.fromkeys(TRUCK_SIZES)) for v in network.area.vehicles]
     area = network.area.model_copy(update={"vehicles": unsized})
     too_tight = cut_off & _reachable(replace(network, area=area))
@@ -63,21 +66,33 @@ def coverage(network: Network) -> list[Coverage]:
     return [Coverage(*row) for row in zip(network.area.streets, *sums, strict=False)]
 
 
+def cut_off_segments(network: Network) -> Flags:
+    """Those to be cleared that have no legal way there and back."""
+    return (network.sweeps > 0) & ~_reachable(network) & within_boundary(network)
+
+
 def blank_area(name: str, map_table: Mapping[str, Any], source: str) -> Area:
     """Just enough of an area to read or fetch a map with. Messages call it `source`."""
     table = {"name": name, "map": map_table, "streets": [{"name": "all", "match": {}}]}
     return area_from(table | {"vehicles": [{"name": "truck"}]}, source)
 
 
-def starter_text(blank: Area, streets: StreetMap, folder: Path, beats: str | None = None) -> str:
+def starter_text(
+    blank: Area,
+    streets: StreetMap,
+    folder: Path,
+    beats: str | None = None,
+    standard: Standard | None = STANDARDS[DEFAULT_STANDARD],
+) -> str:
     """An area file, to be saved in `folder`, with rules, a depot and a fleet that fit the map.
 
     `beats` is a column that holds the town's beats; the fleet then has a vehicle for each.
     """
     rows = [way.tags for way in streets.ways]
-    if not (rules := guess_rules(rows)):
+    if not (rules := guess_rules(rows, overlay_columns(streets))):
         kinds = ", ".join(sorted({row["highway"] for row in rows})[:12])
         raise InputError(f"{streets.source}: has no public roads, only highway = {kinds}")
+    rules = [standard.applied(rule) if standard else rule for rule in rules]
     avoids = [rule.name for rule in rules if rule.name == PATHS]
     truck = VehicleType(name="truck", avoids=avoids, **TRUCK_SIZES)
     # Crews turn round almost only at dead ends, and routes that do so take little longer.
@@ -85,11 +100,16 @@ def starter_text(blank: Area, streets: StreetMap, folder: Path, beats: str | Non
     network = build_network(blank.model_copy(update=keys), streets)
     parts = [
         _heading(network, folder, beats),
-        *_rule_tables(coverage(network)),
+        *_rule_tables(coverage(network), standard),
         _vehicle_table(network, counted=not beats),
         _local_knowledge(network),
     ]
     return "\n\n".join(parts) + "\n"
+
+
+def overlay_columns(streets: StreetMap) -> list[str]:
+    """The tags that a map has from its overlay."""
+    return [key for account in streets.accounts[1:] for key in account.tags]
 
 
 def locality_of(network: Network) -> Locality:
@@ -113,79 +133,70 @@ def _heading(network: Network, folder: Path, beats: str | None) -> str:
     area, place = network.area, locality_of(network)
     lines = [
         "# A first guess, made from the map. docs/area-file.md explains every key.",
-        _entry("name", area.name),
-        _entry("timezone", place.timezone),
-        _entry("traffic", place.side, f"the side that it keeps to, {place.side_because}"),
+        entry("name", area.name),
+        entry("timezone", place.timezone),
+        entry("traffic", place.side, f"the side that it keeps to, {place.side_because}"),
     ]
     if place.country == "US":
-        lines.append(_entry("units", "us", "for reports and turn sheets; this file stays metric"))
+        lines.append(entry("units", "us", "for reports and turn sheets; this file stays metric"))
     remark = 'U-turns in traffic only where a street needs one; "junctions" allows all'
-    lines.append(_entry("turns.u_turn_at", area.turns.u_turn_at, remark))
-    lines += _dotted_entries("map", area.map.model_dump(exclude_defaults=True), folder)
+    lines.append(entry("turns.u_turn_at", area.turns.u_turn_at, remark))
+    lines += dotted_entries("map", area.map.model_dump(exclude_defaults=True), folder)
     if beats:
-        lines.append(_entry("beats.column", beats, "each value gets a truck of its own"))
+        lines.append(entry("beats.column", beats, "each value gets a truck of its own"))
     elif column := guess_beat_column([way.tags for way in network.ways]):
         lines.append(
-            "# " + _entry("beats.column", column, "keeps today's beats; delete count below")
+            "# " + entry("beats.column", column, "keeps today's beats; delete count below")
         )
     return "\n".join(lines)
 
 
-def _dotted_entries(key: str, value: Any, folder: Path) -> Iterator[str]:
-    if isinstance(value, dict):
-        for inner, each in value.items():
-            yield from _dotted_entries(f"{key}.{inner}", each, folder)
-    else:
-        yield _entry(key, _relative(value, folder) if isinstance(value, Path) else value)
-
-
-def _relative(path: Path, folder: Path) -> str:
-    """A relative path for a file nearby, so that the two can be moved together."""
-    path, folder = path.parent.resolve() / path.name, folder.resolve()
-    for steps, base in enumerate((folder, folder.parent)):
-        if path.is_relative_to(base) and base != base.parent:
-            return "../" * steps + path.relative_to(base).as_posix()
-    return path.as_posix()
-
-
-def _rule_tables(covered: list[Coverage]) -> list[str]:
+def _rule_tables(covered: list[Coverage], standard: Standard | None) -> list[str]:
     remarks, tables = dict(_REMARKS), []
     for each in covered:
         rule = each.rule
-        lines = [f"[[streets]]  # {each.street_m / 1000:,.1f} km", _entry("name", rule.name)]
-        lines += [_entry(f"match.{_key(key)}", _one_or_all(v)) for key, v in rule.match.items()]
+        lines = [f"[[streets]]  # {each.street_m / 1000:,.1f} km", entry("name", rule.name)]
+        lines += [entry(f"match.{toml_key(key)}", one_or_all(v)) for key, v in rule.match.items()]
         if rule.sweeps:
             keys = [key for key in _REMARKS if getattr(rule, key)]
-            lines += [_entry(key, getattr(rule, key), remarks.pop(key, "")) for key in keys]
+            lines += [entry(key, getattr(rule, key), remarks.pop(key, "")) for key in keys]
         else:
-            lines.append(_entry("sweeps", 0, "not cleared"))
+            lines.append(entry("sweeps", 0, "not cleared"))
         tables.append("\n".join(lines))
-    return ["# Each street takes the first rule that matches it.\n" + tables[0], *tables[1:]]
+    above = "# Each street takes the first rule that matches it.\n"
+    if standard:
+        above += f"# The depths and hours follow {standard.credit}. Put in your own.\n"
+    return [above + tables[0], *tables[1:]]
 
 
 def _vehicle_table(network: Network, *, counted: bool) -> str:
     sweeps = network.sweeps * within_boundary(network) * _reachable(network)
     work_m = network.length_m * sweeps
-    hours = TIME_OVER_PLOUGHING * work_m.sum() / 1000 / PLOUGH_KMH + TURN_S * sweeps.sum() / 3600
-    count = min(max(math.ceil(hours / CLEAR_IN_H), 1), MOST_VEHICLES)
-    lines = ["[[vehicles]]", _entry("name", "truck")]
+    work_h = TIME_OVER_PLOUGHING * work_m / 1000 / PLOUGH_KMH + TURN_S * sweeps / 3600
+    hours, priority = work_h.sum(), network.by_rule("priority", 0)
+    timed = [(rule.priority, rule.deadline_h) for rule in network.area.streets if rule.deadline_h]
+    needs = [work_h[priority <= level].sum() / deadline_h for level, deadline_h in timed]
+    count = min(math.ceil(max([hours / CLEAR_IN_H, *needs, 1])), MOST_VEHICLES)
+    lines = ["[[vehicles]]", entry("name", "truck")]
     if counted:
         remark = f"enough to finish in about {math.ceil(hours / count) or 1} h"
-        lines.append(_entry("count", count, remark))
+        lines.append(entry("count", count, remark))
     if work_m.any():
         point = _central_junction(network, work_m)
         place = f"{{ lat = {network.lat[point]:.5f}, lon = {network.lon[point]:.5f} }}"
         lines.append(f"depot = {place}  # the middle of town: move it to your yard")
     if avoids := network.area.vehicles[0].avoids:
-        lines.append(_entry("avoids", avoids, "not even driven on"))
-    lines.append(_entry("plough_kmh", PLOUGH_KMH))
+        lines.append(entry("avoids", avoids, "not even driven on"))
+    lines.append(entry("plough_kmh", PLOUGH_KMH))
     lines.append("# A usual plough truck, laden and with its blade on. Put in your own sizes:")
     lines.append("# routes keep off every street and bridge whose limit is lower.")
-    lines += [_entry(key, size) for key, size in TRUCK_SIZES.items()]
+    lines += [entry(key, size) for key, size in TRUCK_SIZES.items()]
     remark = "barriers that the crew can open, and lorry bans if it is exempt"
-    lines.append("# " + _entry("passes", ["gate", "hgv"], remark))
-    lines.append("# " + _entry("salt_kg", 8000, "the hopper; with it, refills are planned"))
-    lines.append("# " + _entry("shift_h", 12))
+    lines.append("# " + entry("passes", ["gate", "hgv"], remark))
+    lines.append("# " + entry("salt_kg", 8000, "the hopper; with it, refills are planned"))
+    lines.append("# " + entry("shift_h", 12))
+    remark = "in a storm, a stop this long at the depot begins a new shift"
+    lines.append(entry("rest_h", network.area.vehicles[0].rest_h, remark))
     return "\n".join(lines)
 
 
@@ -204,29 +215,10 @@ def _local_knowledge(network: Network) -> str:
     kept, left = [*names, "School Road", "Mill Lane"][:2]
     lines = [
         "[[pins]]  # streets that one driver keeps, by names, polygon or match",
-        _entry("vehicle", "truck-1"),
-        _entry("names", [kept]),
+        entry("vehicle", "truck-1"),
+        entry("names", [kept]),
         "",
         "[[exclude]]  # streets that others clear",
-        _entry("names", [left]),
+        entry("names", [left]),
     ]
     return textwrap.indent("\n".join(lines), "# ")
-
-
-def _one_or_all(values: list[str]) -> str | list[str]:
-    return values[0] if len(values) == 1 else values
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
-
-
-def _value(value: Any) -> str:
-    """JSON spells text, numbers and lists as TOML does, but for one control character."""
-    whole = isinstance(value, float) and value.is_integer()
-    return json.dumps(int(value) if whole else value, ensure_ascii=False).replace("\x7f", r"\u007f")
-
-
-def _entry(key: str, value: Any, remark: str = "") -> str:
-    line = f"{key} = {_value(value)}"
-    return f"{line}  # {remark}" if remark else line

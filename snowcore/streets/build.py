@@ -16,6 +16,7 @@ from snowcore.streets.corrections import corrected
 from snowcore.streets.edges import cut_ends
 from snowcore.streets.geometry import distance_m, flatten, heading, spatial_order
 from snowcore.streets.left_out import left_out_ways
+from snowcore.streets.map_account import with_accounts
 from snowcore.streets.network import Network
 from snowcore.streets.pieces import Pieces, cut_into_pieces, street_name
 from snowcore.streets.rules import speed_limit_kmh
@@ -95,7 +96,8 @@ def build_network(area: Area, streets: StreetMap, snow_cm: float | None = None) 
     runs = doubling_back(network)
     barred = runs if area.turns.u_turn_at == "dead_ends" else ()
     turns, doubles_back = without_bans(plain, _as_arcs(bans, lines), barred)
-    return replace(network, turns=turns, doubles_back=doubles_back, doubling_runs=runs)
+    network = replace(network, turns=turns, doubles_back=doubles_back, doubling_runs=runs)
+    return with_accounts(network, streets)
 
 
 def _require_a_match(area: Area, streets: StreetMap, pieces: Pieces) -> None:

@@ -7,12 +7,17 @@ import numpy as np
 import shapely
 
 from snowcore.common.arrays import Floats, Ints
+from snowcore.common.units import M_PER_FOOT, Units
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.streets.geometry import flatten
 from snowcore.streets.gis_columns import as_rules_spell, cells, require_a_match, street_tags
-from snowcore.streets.gis_files import LINES, Layer, Row
-from snowcore.streets.gis_joins import Lines, joined
+from snowcore.streets.gis_doubts import Sheet
+from snowcore.streets.gis_intake import opened_account
+from snowcore.streets.gis_joins import Lines
+from snowcore.streets.gis_layer import LINES, Layer, projected
+from snowcore.streets.gis_levels import Stacking, decks
+from snowcore.streets.gis_network import connected
 from snowcore.streets.gis_points import vertex_tags
 from snowcore.streets.street_map import StreetMap, Way
 
@@ -27,7 +32,10 @@ def centreline_map(layer: Layer, area: Area) -> StreetMap:
     if not len(shapes):
         raise InputError(f"{layer.source}: holds no lines, so it cannot be the map of the streets")
     columns = [*layer.columns, "highway", "name", "oneway", "maxspeed", "lanes"]
-    tags = as_rules_spell(street_tags(layer, area), columns, area)
+    units, name = Units(area.units), Path(layer.source).name
+    account = opened_account("Map", layer, LINES, units)
+    account.tags = layer.columns
+    tags = as_rules_spell(street_tags(layer, area, account), columns, area)
     if not area.map.overlay:
         require_a_match(tags, columns, area, layer.source)
 
@@ -38,8 +46,13 @@ def centreline_map(layer: Layer, area: Area) -> StreetMap:
     levels = _levels(cells(layer, area, "from_level") + cells(layer, area, "to_level"))
     start, end = levels.reshape(2, -1)[:, row]
     lines.level[lines.ends] = np.append(start, end)
-    deck = np.where(start == end, start, 0) + np.array([_deck(tags[index]) for index in row])
-    lines = joined(lines, deck, area.map.join_m, area.map.join_crossings)
+    marked = decks(layer, area, account)[row]
+    stacking = Stacking(np.where(marked, marked, np.where(start == end, start, 0)), None)
+    if area.map.heights and shapely.has_z(shapes).any():
+        flat = projected(shapes, lambda xy: flatten(xy[:, 1], xy[:, 0], origin))
+        stacking = Stacking(stacking.deck, flat, M_PER_FOOT if layer.is_in_feet else 1)
+    own = [tags[index] for index in row]
+    lines = connected(lines, own, stacking, area, Sheet(name, origin, units), account)
 
     metres_a_degree = flatten(origin[0] + 1, origin[1] + 1, origin)
     lon, lat = (lines.xy / metres_a_degree + origin[::-1]).round(7).T
@@ -49,9 +62,12 @@ def centreline_map(layer: Layer, area: Area) -> StreetMap:
         for number, (index, run) in enumerate(zip(row, lines.runs(), strict=True), start=1)
     ]
     nodes = dict(zip(ids, zip(lat.tolist(), lon.tolist(), strict=True), strict=True))
-    node_tags = {ids[at]: each for at, each in vertex_tags(layer, tags, lines.xy, origin).items()}
-    credit = f"Streets from {Path(layer.source).name}"
-    return StreetMap(layer.source, nodes, ways, credit=credit, node_tags=node_tags)
+    at_vertex = vertex_tags(layer, tags, lines.xy, origin, account)
+    node_tags = {ids[at]: each for at, each in at_vertex.items()}
+    credit = f"Streets from {name}"
+    return StreetMap(
+        layer.source, nodes, ways, credit=credit, node_tags=node_tags, accounts=(account,)
+    )
 
 
 def node_ids(lat: Floats, lon: Floats, level: Ints | int = 0) -> Ints:
@@ -67,9 +83,3 @@ def _levels(values: list[str]) -> Ints:
     """Levels above the commonest one, which is the ground."""
     names, level = np.unique([value or "0" for value in values], return_inverse=True)
     return (level - np.bincount(level, minlength=len(names)).argmax()).astype(np.int64)
-
-
-def _deck(tags: Row) -> int:
-    """1 for a bridge and -1 for a tunnel."""
-    marked = {key.lower() for key, value in tags.items() if value.lower() in ("yes", "y", "t", "1")}
-    return ("bridge" in marked) - ("tunnel" in marked)

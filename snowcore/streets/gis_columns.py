@@ -1,15 +1,17 @@
 """Turn the columns of GIS lines into the tags that street rules read."""
 
-import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.map import Overlay
 from snowcore.schemas.spelling import loose, suggestion
-from snowcore.streets.gis_files import Layer, Row
+from snowcore.streets.account import Account, Doubt, listed
+from snowcore.streets.gis_directions import directions, looks_like_directions
+from snowcore.streets.gis_layer import Layer, Row
 from snowcore.streets.gis_limits import limit_tags
 from snowcore.streets.rules import matches
 
@@ -24,15 +26,16 @@ _USUAL_COLUMNS = {
     "lanes": "lanes numlanes nolanes lanecount travellanes",
     "from_level": "fzlev fromzlev fzlevel fromlevel felev fromelev",
     "to_level": "tzlev tozlev tzlevel tolevel telev toelev",
+    "level": "layer zlevel zlev level gradelevel ebene niveau",
+    "bridge": "",
 }
-_DIRECTIONS = {
-    "yes": "yes y true 1 ft f fromto forward with along positive oneway ja oui",
-    "-1": "-1 tf t tofrom backward reverse against negative",
-    "no": "no n false 0 b both bidirectional twoway tw none null nein non reversible alternating",
+_ROLES = {
+    "name": "names",
+    "oneway": "one-way streets",
+    "lanes": "lanes",
+    "from_level": "the level of each start",
+    "to_level": "the level of each end",
 }
-_MOST_UNKNOWN_SHARE = 0.002  # of one-way values: slips of the keyboard, not another code
-
-log = logging.getLogger(__name__)
 
 
 def find_column(name: str, columns: Sequence[str]) -> str | None:
@@ -42,36 +45,43 @@ def find_column(name: str, columns: Sequence[str]) -> str | None:
     return next((column for column in columns if loose(column) == loose(name)), None)
 
 
-def street_tags(layer: Layer, area: Area) -> list[Row]:
+def street_tags(layer: Layer, area: Area, account: Account) -> list[Row]:
     """Each row with `highway`, and with `name`, `oneway`, `maxspeed`, `lanes` and limits."""
-    name, oneway, speed, lanes = (
-        cells(layer, area, role) for role in ("name", "oneway", "speed", "lanes")
-    )
+    for role, meaning in _ROLES.items():
+        if column := column_for(layer, area, role):
+            account.columns[column] = meaning
     columns = {
-        "name": name,
-        "oneway": _directions(oneway, layer, area),
-        "maxspeed": _speed_limits(speed, layer, area),
-        "lanes": lanes,
+        "name": cells(layer, area, "name"),
+        "oneway": _directions(layer, area, account),
+        "maxspeed": _speed_limits(layer, area, account),
+        "lanes": _lanes(layer, area, account),
     }
     tagged = []
-    for index, row in enumerate(with_limits(layer, area)):
+    for index, row in enumerate(with_limits(layer, area, account)):
         own = {key: value for key, value in row.items() if key not in columns}
         found = {tag: values[index] for tag, values in columns.items() if values[index]}
         tagged.append({"highway": UNCLASSED} | own | found)
     return tagged
 
 
-def with_limits(layer: Layer, area: Area, overlay: Overlay | None = None) -> list[Row]:
+def name_column(layer: Layer) -> str | None:
+    """The column with a usual name for the streets' names."""
+    return _usual_column(layer, "name")
+
+
+def with_limits(
+    layer: Layer, area: Area, account: Account, overlay: Overlay | None = None
+) -> list[Row]:
     """The rows of the map or of its overlay, with tags such as `maxheight`."""
     place = f"{area.source}: {'map.overlay' if overlay else 'map'}"
-    us = area.units == "us" or _is_in_feet(layer)
-    limits = limit_tags(layer, overlay or area.map, place, us=us)
+    us = area.units == "us" or layer.is_in_feet
+    limits = limit_tags(layer, overlay or area.map, place, account, us=us)
     return [row | found for row, found in zip(layer.rows, limits, strict=True)]
 
 
 def cells(layer: Layer, area: Area, role: str) -> list[str]:
     """The values of the column that plays a role of `map.columns`; blanks if none does."""
-    column = _column_for(layer, area, role) or ""
+    column = column_for(layer, area, role) or ""
     return [row.get(column, "") for row in layer.rows]
 
 
@@ -108,11 +118,11 @@ def require_a_match(rows: Sequence[Row], columns: Sequence[str], area: Area, sou
         )
 
 
-def _column_for(layer: Layer, area: Area, role: str) -> str | None:
+def column_for(layer: Layer, area: Area, role: str) -> str | None:
+    """The column that plays a role of `map.columns`; blank where the area says that none does."""
     chosen = getattr(area.map.columns, role)
     if chosen is None:
-        usual = (find_column(name, layer.columns) for name in _USUAL_COLUMNS[role].split())
-        return next((c for c in usual if c and any(c in row for row in layer.rows)), None)
+        return _usual_column(layer, role)
     if chosen and not find_column(chosen, layer.columns):
         raise InputError(
             f"{area.source}: map.columns.{role}: {layer.source} has no column "
@@ -121,45 +131,61 @@ def _column_for(layer: Layer, area: Area, role: str) -> str | None:
     return chosen and find_column(chosen, layer.columns)
 
 
-def _directions(values: list[str], layer: Layer, area: Area) -> list[str]:
-    named = area.map.columns
-    keys = [loose(value) for value in values]
-    if named.along or named.against:
-        meaning = {loose(v): "yes" for v in named.along} | {loose(v): "-1" for v in named.against}
-        return [meaning.get(key, "no") for key in keys]
-    meaning = {word: tag for tag, words in _DIRECTIONS.items() for word in words.split()}
-    if set(keys) == {"t", "f"}:  # with no value for "both", these are true and false
-        meaning = {"t": "yes", "f": "no"}
-    unknown = Counter(v for v, key in zip(values, keys, strict=True) if key and key not in meaning)
-    if unknown:
-        listed = ", ".join(repr(value[:30]) for value, _ in unknown.most_common(5))
-        fault = f"{layer.source}: {_column_for(layer, area, 'oneway')}: unknown direction {listed}"
-        if unknown.total() > _MOST_UNKNOWN_SHARE * len(values):
-            raise InputError(
-                f"{fault}; list the one-way values under map.columns.along and "
-                'map.columns.against, or set map.columns.oneway = ""'
-            )
-        log.warning("%s, taken as two-way", fault)
-    return [meaning.get(key, "") for key in keys]
+def _usual_column(layer: Layer, role: str) -> str | None:
+    usual = (find_column(name, layer.columns) for name in _USUAL_COLUMNS[role].split())
+    return next((c for c in usual if c and any(c in row for row in layer.rows)), None)
 
 
-def _speed_limits(values: list[str], layer: Layer, area: Area) -> list[str]:
+def _directions(layer: Layer, area: Area, account: Account) -> list[str]:
+    named, column = area.map.columns, column_for(layer, area, "oneway")
+    if column:
+        return directions(cells(layer, area, "oneway"), named, layer.source, column, account)
+    if column is None:
+        likely = [c for c in layer.columns if looks_like_directions(layer.rows, c, named)]
+        hint = f"{likely[0]} looks like one: " if likely else ""
+        text = f"no column was taken for one-way streets; {hint}set map.columns.oneway"
+        if (named.along or named.against) and (
+            likely
+            or not any(find_column(c, layer.columns) for c in _USUAL_COLUMNS["oneway"].split())
+        ):
+            raise InputError(f"{layer.source}: along or against is set, but {text}")
+        if likely:
+            account.doubts.append(Doubt(f"{Path(layer.source).name}: {text}."))
+    account.facts.append("No column marks one-way streets, so all are two-way.")
+    return [""] * len(layer.rows)
+
+
+def _speed_limits(layer: Layer, area: Area, account: Account) -> list[str]:
+    values, column = cells(layer, area, "speed"), column_for(layer, area, "speed")
+    if not column:
+        return values
     found = [re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(mph|km/?h|kph)?", v.lower()) for v in values]
-    column = (_column_for(layer, area, "speed") or "").lower()
     # Limits of 25, 35, 45 and 55 are common only where they are in miles; so are maps in feet.
     odd = sum(value in ("25", "35", "45", "55") for value in values) > len(values) / 20
-    in_feet = _is_in_feet(layer)
-    in_miles = "mph" in column or (not re.search("km|kph|maxspeed", column) and (odd or in_feet))
+    metric = re.search("km|kph|maxspeed", column.lower())
+    in_miles = "mph" in column.lower() or (not metric and (odd or layer.is_in_feet))
     unit = area.map.speed_unit or ("mph" if in_miles else "kmh")
+    guess = "" if area.map.speed_unit else ", unless map.speed_unit says otherwise"
+    account.columns[column] = f"speed limits ({unit.replace('kmh', 'km/h')}{guess})"
+    unread = Counter(value for value, each in zip(values, found, strict=True) if value and not each)
+    _doubt(account, layer, column, unread, "no speed limit")
     return [
         each[1].replace(",", ".") + " mph" * ((each[2] or unit) == "mph") if each else ""
         for each in found
     ]
 
 
-def _is_in_feet(layer: Layer) -> bool:
-    if not layer.crs:
-        return False
-    import pyproj  # slow to import
+def _lanes(layer: Layer, area: Area, account: Account) -> list[str]:
+    values = cells(layer, area, "lanes")
+    found = [re.fullmatch(r"0*([0-9])(?:[.,]0+)?(?: ?lanes?)?", v.lower()) for v in values]
+    unread = Counter(value for value, each in zip(values, found, strict=True) if value and not each)
+    _doubt(account, layer, column_for(layer, area, "lanes"), unread, "one lane each way")
+    return [each[1] if each else value for value, each in zip(values, found, strict=True)]
 
-    return bool(re.search("foot|feet|ftUS", pyproj.CRS(layer.crs).to_wkt(), re.IGNORECASE))
+
+def _doubt(account: Account, layer: Layer, column: str | None, unread: Counter, taken: str) -> None:
+    if unread:
+        text = (
+            f"{Path(layer.source).name}: {column}: cannot read {listed(unread)}, taken as {taken}."
+        )
+        account.doubts.append(Doubt(text))

@@ -1,11 +1,10 @@
-"""Read the shapes and columns of GeoJSON, GeoPackage and shapefiles, in any projection."""
+"""Read the shapes and columns of a GIS file, in any of the usual formats and projections."""
 
 import tempfile
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -15,54 +14,52 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from snowcore.common.text import BLANKS, MEGABYTE, check_file, guess_encoding, one_line, read_json
+from snowcore.common.text import BLANKS, MEGABYTE, check_file, guess_encoding, parse_json, read_text
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.map import GisOptions
 from snowcore.schemas.spelling import suggestion
+from snowcore.streets.gis_kml import kml_as_geojson
+from snowcore.streets.gis_layer import LINES, POLYGONS, Layer, Row, as_row, as_text, in_degrees
+from snowcore.streets.gis_servers import esri_as_geojson, is_esri, refuse_partial
+from snowcore.streets.xml_files import HEAD_BYTES, parse_xml, root_name, xml_text
 
 MOST_FEATURES = 1_000_000
 MOST_UNPACKED_BYTES = 2000 * MEGABYTE
-POINTS, LINES, POLYGONS = 0, 1, 2  # the dimensions of shapes
+MOST_KML_BYTES = 300 * MEGABYTE
 ZIP, GEOPACKAGE, SHAPEFILE = b"PK\x03\x04", b"SQLite format 3", b"\x00\x00\x27\x0a"
+KML_ROOTS = ("kml", "document", "folder")
+GIS_FORMATS = "GeoJSON, Esri JSON, KML, a GeoPackage, a file geodatabase or a zipped shapefile"
 
-_PACKED = (".shp", ".gpkg", ".geojson", ".json")
+_PACKED = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".gdb")
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+_CATALOGUE = "a00000001.gdbtable"  # every file geodatabase has it
 _NO_OPTIONS = GisOptions()
 
-Row = dict[str, str]
 
-
-@dataclass(frozen=True)
-class Layer:
-    """Shapes, each with a row of its columns that are not blank. `crs` is None where unknown."""
-
-    source: str
-    shapes: np.ndarray
-    rows: list[Row]
-    columns: list[str]
-    crs: Any
-
-    def parts(self, dimension: int) -> tuple[np.ndarray, np.ndarray]:
-        """The single `POINTS`, `LINES` or `POLYGONS`, and the index of each one's row."""
-        parts, row = shapely.get_parts(self.shapes, return_index=True)
-        parts, outer = shapely.get_parts(parts, return_index=True)  # collections may nest
-        kept = (shapely.get_dimensions(parts) == dimension) & ~shapely.is_empty(parts)
-        return parts[kept], row[outer][kept]
+def is_geodatabase(path: Path) -> bool:
+    """Whether a path is the folder of a file geodatabase."""
+    return path.suffix.lower() == ".gdb" and (path / _CATALOGUE).is_file()
 
 
 def read_layer(path: Path, options: GisOptions = _NO_OPTIONS, dimension: int = LINES) -> Layer:
     """A file's layer in longitude and latitude. Of several, the one with such shapes is taken."""
-    check_file(path)
+    if not is_geodatabase(path):
+        check_file(path)
     with tempfile.TemporaryDirectory() as folder:
         files = _unpack(path, Path(folder)) if _begins(path, ZIP) else [path]
-        readers = {name: read for file in files for name, read in _layers(file, str(path)).items()}
+        readers: dict[str, Callable[[str | None], Layer]] = {}
+        for file in files:
+            for name, read in _layers(file, str(path)).items():
+                readers[str(file.relative_to(folder) / name) if name in readers else name] = read
         if options.layer and options.layer not in readers:
             hint = suggestion(options.layer, readers)
             raise InputError(f"{path}: there is no layer {options.layer!r}{hint}")
         names = [options.layer] if options.layer else list(readers)
         layers = {name: readers[name](options.encoding) for name in names}
     if not layers:
-        raise InputError(f"{path}: holds no shapefile, GeoPackage layer or GeoJSON")
+        raise InputError(
+            f"{path}: holds no shapefile, GeoPackage layer, GeoJSON, KML or geodatabase"
+        )
     fitting = [name for name, layer in layers.items() if len(layer.parts(dimension)[0])]
     if len(fitting) > 1:
         raise InputError(
@@ -83,34 +80,11 @@ def read_polygon(path: Path) -> shapely.Geometry:
     return whole
 
 
-def in_degrees(layer: Layer, crs: str | None = None) -> Layer:
-    """The layer in longitude and latitude. `crs` outranks the layer's own projection."""
-    shapes, given = layer.shapes, crs or layer.crs
-    if given and given != "EPSG:4326":
-        import pyproj  # slow to import, and most maps do without
-
-        try:
-            transformer = pyproj.Transformer.from_crs(given, "EPSG:4326", always_xy=True)
-        except pyproj.exceptions.ProjError:
-            raise InputError(f"{layer.source}: unknown projection {str(given)[:80]!r}") from None
-        shapes = shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T)))
-    outside = ~(np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all(axis=1)
-    if outside.any():
-        x, y = shapely.get_coordinates(layer.shapes)[outside.argmax()]
-        advice = 'save the file with its projection, or name that, as in map.crs = "EPSG:2261"'
-        if not np.isfinite([x, y]).all():
-            advice = "mend or delete its feature"
-        elif abs(x) <= 90 and abs(y) <= 180:
-            advice = "are the two swapped?"
-        raise InputError(
-            f"{layer.source}: the point ({x:.9g}, {y:.9g}) is not a longitude and a latitude; "
-            + advice
-        )
-    return Layer(layer.source, shapes, layer.rows, layer.columns, given)
-
-
 def geojson_layer(document: Any, source: str) -> Layer:
-    """The layer in parsed GeoJSON, in the file's own projection."""
+    """The layer in parsed GeoJSON or Esri JSON, in the file's own projection."""
+    if isinstance(document, dict):
+        refuse_partial(document, source)
+        document = esri_as_geojson(document, source) if is_esri(document) else document
     if not isinstance(document, dict) or not {"type", "features"} & document.keys():
         raise InputError(f"{source}: not GeoJSON: it has no `type` or `features`")
     lone = document if document.get("type") == "Feature" else {"geometry": document}
@@ -122,7 +96,7 @@ def geojson_layer(document: Any, source: str) -> Layer:
     for index, feature in enumerate(features):
         try:
             shapes[index] = _shape(feature["geometry"])
-            rows.append(_row(feature.get("properties") or {}))
+            rows.append(as_row(feature.get("properties") or {}))
             columns.update(dict.fromkeys(key.strip() for key in feature.get("properties") or ()))
         except (ShapelyError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
             raise InputError(f"{source}: feature {index + 1}: not a GeoJSON feature") from None
@@ -133,37 +107,33 @@ def geojson_layer(document: Any, source: str) -> Layer:
     return Layer(source, shapes, rows, list(columns), crs)
 
 
-def as_text(value: Any) -> str:
-    """A cell as a rule would spell it: 4.0 is `4`, and a missing value is blank."""
-    if value is None or value != value:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return one_line(str(value))
-
-
-def _row(cells: Mapping[str, Any]) -> Row:
-    return {key.strip(): text for key, value in cells.items() if (text := as_text(value))}
-
-
 def _shape(geometry: Any) -> shapely.Geometry | None:
-    if not geometry or (geometry["type"] == "LineString" and len(geometry["coordinates"]) < 2):
+    if not geometry:
         return None
-    if geometry["type"] == "LineString":  # some points may carry a height or a measure
-        return shapely.LineString([point[:2] for point in geometry["coordinates"]])
+    if geometry["type"] == "LineString":
+        return _line(geometry["coordinates"])
+    if geometry["type"] == "MultiLineString":
+        return shapely.GeometryCollection([*filter(None, map(_line, geometry["coordinates"]))])
+    if geometry["type"] == "GeometryCollection":
+        return shapely.GeometryCollection([*filter(None, map(_shape, geometry["geometries"]))])
     return shapely.force_2d(shape(geometry))
 
 
+def _line(points: Any) -> shapely.Geometry | None:
+    """Heights count only if every point has one."""
+    size = 3 if all(len(point) > 2 and isinstance(point[2], int | float) for point in points) else 2
+    return shapely.LineString([point[:size] for point in points]) if len(points) > 1 else None
+
+
+def _head(path: Path) -> bytes:
+    if path.is_dir():
+        return b""
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
 def _begins(path: Path, *marks: bytes) -> bool:
-    with path.open("rb") as file:
-        return file.read(16).startswith(marks)
-
-
-def _is_json(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(1000).lstrip(BLANKS).startswith((b"{", b"["))
+    return _head(path).startswith(marks)
 
 
 def _check_count(count: int, source: str) -> None:
@@ -172,36 +142,55 @@ def _check_count(count: int, source: str) -> None:
 
 
 def _unpack(path: Path, folder: Path) -> list[Path]:
-    """Unpack an archive's GIS files side by side, and return those that hold layers."""
+    """Unpack an archive's GIS files, and return those that hold layers."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
                 limit = f"{MOST_UNPACKED_BYTES // MEGABYTE:,} MB"
                 raise InputError(f"{path}: unpacks to more than the limit of {limit}")
+            homes: dict[PurePosixPath, Path] = {}  # numbered, so that no name leads elsewhere
             for member in archive.infolist():
                 name = PurePosixPath(member.filename.replace("\\", "/"))
                 suffix = name.suffix.lower()
-                if suffix in _PACKED + _SIDECARS and not name.name.startswith("."):
-                    (folder / (name.stem + suffix)).write_bytes(archive.read(member))
+                is_table = suffix.startswith((".gdbtabl", ".gdbindexes"))
+                if (is_table or suffix in _PACKED + _SIDECARS) and not (
+                    name.name.startswith(".") or member.filename.endswith(("/", "\\"))
+                ):
+                    home = homes.setdefault(name.parent, folder / str(len(homes) + 1))
+                    home = home / "tables.gdb" if is_table else home
+                    home.mkdir(parents=True, exist_ok=True)
+                    (home / (name.stem + suffix)).write_bytes(archive.read(member))
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeError) as error:
         raise InputError(f"{path}: not a readable zip archive: {error}") from None
-    files = sorted(file for file in folder.iterdir() if file.suffix in _PACKED)
+    files = sorted(file for file in folder.glob("*/*") if file.suffix in _PACKED)
     return [file for file in files if file.suffix != ".json"] or files
 
 
 def _layers(file: Path, source: str) -> dict[str, Callable[[str | None], Layer]]:
     """A reader for each layer of a file, by name. It takes the text's encoding."""
-    # GDAL gets only these two formats: it has others that follow links to files and addresses.
-    if not _begins(file, GEOPACKAGE, SHAPEFILE):
-        if file.suffix.lower() in (".shp", ".gpkg"):
+    # GDAL gets only these three formats: it has others that follow links to files and addresses.
+    if not (is_geodatabase(file) or _begins(file, GEOPACKAGE, SHAPEFILE)):
+        if file.suffix.lower() in (".shp", ".gpkg", ".gdb"):
             raise InputError(f"{source}: {file.name} is damaged, or of another format")
-        if not _is_json(file):
-            raise InputError(f"{source}: not GeoJSON, a GeoPackage or a zipped shapefile")
-        return {file.stem: lambda _: geojson_layer(read_json(file), source)}
+        if root_name(_head(file)) in KML_ROOTS:
+            return {file.stem: partial(_kml_layer, file, source)}
+        if not _head(file).lstrip(BLANKS).startswith((b"{", b"[")):
+            raise InputError(f"{source}: not {GIS_FORMATS}")
+        return {file.stem: partial(_json_layer, file, source)}
     import pyogrio  # slow to import
 
     names = [name for name, kind in _with_gdal(pyogrio.list_layers, file, source) if kind]
     return {name: partial(_gdal_layer, file, source, name) for name in names}
+
+
+def _json_layer(file: Path, source: str, encoding: str | None) -> Layer:
+    return geojson_layer(parse_json(read_text(file, encoding=encoding), source), source)
+
+
+def _kml_layer(file: Path, source: str, encoding: str | None) -> Layer:
+    check_file(file, MOST_KML_BYTES)
+    root = parse_xml(xml_text(file.read_bytes(), source, encoding), source, "KML")
+    return geojson_layer(kml_as_geojson(root, source), source)
 
 
 def _with_gdal(read: Callable[..., Any], file: Path, source: str, **options: Any) -> Any:
@@ -222,7 +211,7 @@ def _gdal_layer(file: Path, source: str, name: str, encoding: str | None) -> Lay
         encoding = None
     elif not encoding:
         encoding = _undeclared_encoding(file, source)
-    options = {"layer": name, "force_2d": True, "max_features": MOST_FEATURES + 1}
+    options = {"layer": name, "max_features": MOST_FEATURES + 1}
     about, _, wkb, cells = _with_gdal(pyogrio.raw.read, file, source, encoding=encoding, **options)
     _check_count(len(wkb), source)
     columns = [column.strip() for column in about["fields"]]

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from snowcore.common.arrays import Floats, Ints
+from snowcore.streets.nearby import linked, within_reach
 
 SAME_POINT_M = 0.25  # above the rounding of coordinates, and below any real gap
 
@@ -27,6 +28,19 @@ class Lines:
         """Each line's first point, then each line's last."""
         last = np.flatnonzero(np.diff(self.line, append=-1))
         return np.concatenate([[0], last[:-1] + 1, last])
+
+    @property
+    def run_m(self) -> Floats:
+        """By point: a distance whose differences within a line are lengths along it."""
+        return np.append(0, np.cumsum(np.hypot(*np.diff(self.xy, axis=0).T)))
+
+    def nodes(self) -> Ints:
+        """By point: a number that it shares with those at the same place and level."""
+        order = np.lexsort((self.level, *self.xy.T))
+        differs = np.diff(np.c_[self.xy, self.level][order], axis=0).any(axis=1)
+        node = np.empty(len(order), np.int64)
+        node[order] = np.append(0, np.cumsum(differs))
+        return node
 
     def pieces(self) -> tuple[Ints, np.ndarray]:
         """The first point of each straight piece, and the pieces as shapes."""
@@ -49,12 +63,11 @@ class Lines:
         return [slice(start, stop) for start, stop in pairwise(starts)]
 
 
-def joined(lines: Lines, deck: Ints, within_m: float, crossings: bool | None) -> Lines:
-    """Give lines that meet a common point. `deck` is each line's level, 0 on the ground."""
+def joined(lines: Lines, deck: Ints, within_m: float) -> Lines:
+    """Give lines that end on or near others a common point. `deck` is each line's level."""
     within_m = max(within_m, 0.01)
     lines, meeting = _gather_ends(lines, within_m)
-    lines = _attach_ends(lines, meeting, deck, within_m)
-    return lines if crossings is False else _join_crossings(lines, deck, always=bool(crossings))
+    return _attach_ends(lines, meeting, deck, within_m)
 
 
 def _gather_ends(lines: Lines, within_m: float) -> tuple[Lines, Ints]:
@@ -71,12 +84,42 @@ def _gather_ends(lines: Lines, within_m: float) -> tuple[Lines, Ints]:
     meet = same_level | lonely[a] | lonely[b]
     links = coo_array((np.ones(meet.sum()), (a[meet], b[meet])), shape=(count, count))
     group = connected_components(links, directed=False)[1]
+    line_m = np.diff(lines.run_m[ends].reshape(2, -1), axis=0)[0]
+    drawn = (*place.reshape(2, -1), line_m)
+    group = _unchained(group, places[:, :2], np.c_[a, b][meet], drawn, within_m)
     busiest_first = np.lexsort((-ends_at, group))
     leader = busiest_first[np.unique(group[busiest_first], return_index=True)[1]]
     meeting = group[place].astype(np.int64)
     xy, levels = lines.xy.copy(), lines.level.copy()
     xy[ends], levels[ends] = places[leader[meeting], :2], places[leader[meeting], 2]
     return Lines(xy, lines.line, levels), meeting
+
+
+def _unchained(
+    group: Ints, xy: Floats, pairs: Ints, drawn: tuple[Ints, Ints, Floats], within_m: float
+) -> Ints:
+    """Part the groups of ends that sprawl, as those of a bend in short pieces do.
+
+    There, the nearest ends meet first, and none meet that a short way links already.
+    `drawn` has each line's first and last place, and its length.
+    """
+    low, high = np.full((2, group.max() + 1, 2), [[[np.inf]], [[-np.inf]]])
+    np.minimum.at(low, group, xy)
+    np.maximum.at(high, group, xy)
+    sprawls = (np.hypot(*(high - low).T) > within_m)[group]
+    pairs = pairs[sprawls[pairs[:, 0]]]
+    gap_m = np.hypot(*(xy[pairs[:, 0]] - xy[pairs[:, 1]]).T)
+    short = sprawls[drawn[0]] & (drawn[2] <= 2 * within_m)
+    links, met = linked(*(each[short].tolist() for each in drawn)), []
+    for a, b in pairs[np.argsort(gap_m, kind="stable")].tolist():
+        if b not in within_reach(links, a, 2 * within_m):
+            links[a].append((b, 0))
+            links[b].append((a, 0))
+            met.append((a, b))
+    a, b = np.reshape(met, (-1, 2)).T.astype(np.int64)
+    graph = coo_array((np.ones(len(a)), (a, b)), shape=(len(xy), len(xy)))
+    finer = connected_components(graph, directed=False)[1]
+    return np.unique(np.where(sprawls, len(xy) + finer, group), return_inverse=True)[1]
 
 
 def _attach_ends(lines: Lines, meeting: Ints, deck: Ints, within_m: float) -> Lines:
@@ -89,13 +132,19 @@ def _attach_ends(lines: Lines, meeting: Ints, deck: Ints, within_m: float) -> Li
     start, line = first[piece], lines.line[first[piece]]
     into_m = shapely.line_locate_point(pieces[piece], spots[spot])
 
-    # A line does not pass its own end, unless it loops back to it from afar.
-    run_m = np.append(0, np.cumsum(np.hypot(*np.diff(lines.xy, axis=0).T)))
+    # A line does not pass its own end, or one a few short pieces on, unless it loops back.
+    run_m, reach_m, tips = lines.run_m, 4 * within_m, meeting.reshape(2, -1)
+    line_m = np.diff(run_m[ends].reshape(2, -1), axis=0)[0]
+    links = linked(*(each[line_m <= reach_m].tolist() for each in (*tips, line_m)))
+    near = {each: within_reach(links, each, reach_m) for each in links}
     passes, its_level = np.ones(len(spot), np.bool_), deck[line]
-    for end, its_meeting in zip(ends.reshape(2, -1), meeting.reshape(2, -1), strict=True):
-        at_end = np.abs(run_m[start] + into_m - run_m[end[line]]) <= 4 * within_m
-        passes &= (its_meeting[line] != spot) | ~at_end
-        its_level = np.where(at_end, lines.level[end[line]], its_level)
+    for end, its_meeting in zip(ends.reshape(2, -1), tips, strict=True):
+        from_end_m = np.abs(run_m[start] + into_m - run_m[end[line]])
+        to_end_m = np.where(its_meeting[line] == spot, 0, np.inf)
+        for each in np.flatnonzero(np.isin(spot, list(near))).tolist():
+            to_end_m[each] = near[spot[each]].get(its_meeting[line[each]], np.inf)
+        passes &= to_end_m + from_end_m > reach_m
+        its_level = np.where(from_end_m <= reach_m, lines.level[end[line]], its_level)
     passes &= (its_level == lines.level[sample[spot]]) | (np.bincount(meeting)[spot] == 1)
 
     foot = shapely.get_coordinates(shapely.line_interpolate_point(pieces[piece], into_m))
@@ -117,8 +166,11 @@ def _attach_ends(lines: Lines, meeting: Ints, deck: Ints, within_m: float) -> Li
     )
 
 
-def _join_crossings(lines: Lines, deck: Ints, *, always: bool) -> Lines:
-    """Where most crossings have a common point, the few without one are bridges, and stay so."""
+def join_crossings(lines: Lines, deck: Ints, asked: bool | None) -> tuple[Lines, Floats, bool]:
+    """The lines, the crossings that had no common point, and whether those now have one.
+
+    Unasked, where most crossings have a common point, the few without one stay bridges.
+    """
     first, pieces = lines.pieces()
     a, b = shapely.STRtree(pieces).query(pieces, "intersects")
     apart = (first[a] + 1 < first[b]) & (deck[lines.line[first[a]]] == deck[lines.line[first[b]]])
@@ -130,6 +182,7 @@ def _join_crossings(lines: Lines, deck: Ints, *, always: bool) -> Lines:
     bare = ~((has_point[0] | has_point[1]) & (has_point[2] | has_point[3]))
     a, b, xy = a[bare], b[bare], xy[bare]
     arms = np.unique(lines.xy[np.append(first, first + 1)], axis=0, return_counts=True)[1]
-    if not always and len(xy) <= (arms >= 4).sum():
-        return lines
-    return lines.with_points(np.append(a, b), np.vstack([xy, xy]), np.zeros(2 * len(a), np.int64))
+    if not (len(xy) > (arms >= 4).sum() if asked is None else asked):
+        return lines, xy, False
+    ground = np.zeros(2 * len(a), np.int64)
+    return lines.with_points(np.append(a, b), np.vstack([xy, xy]), ground), xy, True

@@ -1,14 +1,15 @@
 """Size limits in the columns of a GIS file, as the tags that OpenStreetMap has for them."""
 
-import logging
 import re
 from collections import Counter
+from pathlib import Path
 
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.map import MapSource, Overlay
 from snowcore.schemas.spelling import loose, suggestion
+from snowcore.streets.account import Account, Doubt, listed
 from snowcore.streets.clearance import measure
-from snowcore.streets.gis_files import Layer, Row
+from snowcore.streets.gis_layer import Layer, Row
 
 # Plain WIDTH and LENGTH are those of the street. A shapefile cuts names at ten letters.
 _LIMIT = "(lim(it?)?|res(t|tr|tri|trict|triction)?|max)"
@@ -28,15 +29,16 @@ _UNITS = {
     **{unit: unit for unit in ("kg", "st")},
 }
 _NO_LIMIT = ("", "0", "-1", "no", "n", "none", "null", "na", "default", "unknown", "unlimited")
+_YES = ("1", "y", "yes", "t", "true", "f", "false")
 _AMOUNT = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([a-z']*)\.?")
 _FEET_AND_INCHES = re.compile(r"""([0-9]+) ?(?:'|ft)[ -]*([0-9]+) ?(?:"|''|in)?""")
 MOST_HEADROOM_M = 7  # nobody records more, so such values are in feet
 MOST_WEIGHT_T = 200  # more is in pounds or kilograms
 
-log = logging.getLogger(__name__)
 
-
-def limit_tags(layer: Layer, options: MapSource | Overlay, place: str, *, us: bool) -> list[Row]:
+def limit_tags(
+    layer: Layer, options: MapSource | Overlay, place: str, account: Account, *, us: bool
+) -> list[Row]:
     """By row. `place` is the area file's table, and `us` the guess where nothing else tells."""
     rows: list[Row] = [{} for _ in layer.rows]
     columns = {size: _column(layer, options, size, place) for size in _USUAL_COLUMNS}
@@ -51,9 +53,12 @@ def limit_tags(layer: Layer, options: MapSource | Overlay, place: str, *, us: bo
         read = {cell: _limit(cell, size, named, us=us) for cell in set(cells[size])}
         for row, cell in zip(rows, cells[size], strict=True):
             row |= {f"max{size}": text} if (text := read[cell]) else {}
+        if any(read.values()):
+            found = sorted({text.partition(" ")[2] or "ft" for text in read.values() if text})
+            account.columns[column] = f"{size} limits ({', '.join(found).replace('st', 'US tons')})"
         if unread := Counter(cell for cell in cells[size] if read[cell] is None):
-            listed = ", ".join(repr(cell[:30]) for cell, _ in unread.most_common(5))
-            log.warning("%s: %s: cannot read %s, taken as no limit", layer.source, column, listed)
+            text = f"{column}: cannot read {listed(unread)}, taken as no limit."
+            account.doubts.append(Doubt(f"{Path(layer.source).name}: {text}"))
     return rows
 
 
@@ -61,7 +66,8 @@ def _column(layer: Layer, options: MapSource | Overlay, size: str, place: str) -
     chosen = getattr(options.columns, f"max_{size}")
     if chosen is None:
         usual = re.compile(f"({_USUAL_COLUMNS[size]})({'|'.join(_UNITS)})?")
-        return next((column for column in layer.columns if usual.fullmatch(loose(column))), "")
+        fitting = (column for column in layer.columns if usual.fullmatch(loose(column)))
+        return next((column for column in fitting if not _is_a_flag(layer, column)), "")
     found = next((column for column in layer.columns if loose(column) == loose(chosen)), "")
     if chosen and not found:
         raise InputError(
@@ -69,6 +75,11 @@ def _column(layer: Layer, options: MapSource | Overlay, size: str, place: str) -
             f"{chosen!r}{suggestion(chosen, layer.columns)}"
         )
     return found
+
+
+def _is_a_flag(layer: Layer, column: str) -> bool:
+    """A column such as CLEAR says whether a street is cleared, and not how high its bridge is."""
+    return all(loose(row.get(column, "")) in (*_NO_LIMIT, *_YES) for row in layer.rows)
 
 
 def _limit(cell: str, size: str, named_unit: str, *, us: bool) -> str | None:

@@ -3,23 +3,29 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import count, groupby, pairwise
+from pathlib import Path
 
 import numpy as np
 import shapely
 
-from snowcore.common.arrays import Flags, Floats, Ints
+from snowcore.common.units import Units, counted
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.map import Overlay
+from snowcore.schemas.spelling import loose
+from snowcore.streets.account import Account, Doubt
 from snowcore.streets.geometry import flatten
-from snowcore.streets.gis_columns import as_rules_spell, with_limits
-from snowcore.streets.gis_files import LINES, POLYGONS, Layer, Row, read_layer
+from snowcore.streets.gis_columns import as_rules_spell, find_column, name_column, with_limits
+from snowcore.streets.gis_doubts import Sheet
+from snowcore.streets.gis_files import read_layer
+from snowcore.streets.gis_intake import opened_account
+from snowcore.streets.gis_layer import LINES, POLYGONS, Layer, Row
+from snowcore.streets.overlay_account import Laid
+from snowcore.streets.overlay_choice import Urgency, choose_rows
+from snowcore.streets.overlay_cover import NONE, Samples, lines_along, polygons_around
 from snowcore.streets.rules import PUBLIC_ROADS
-from snowcore.streets.street_map import SPLIT_FROM, StreetMap, Way
+from snowcore.streets.street_map import OVERLAID, SPLIT_FROM, StreetMap, Way
 
-SAMPLE_M = 15  # shorter follows bends and short blocks better, and takes longer
-PARALLEL_DEGREES = 35  # more lets a cross street claim a block; less loses roughly drawn lines
-NONE = -1
 # Paths that run beside a road would otherwise take its columns, and so be ploughed as roads.
 _MINOR_ROADS = ("service", "track", "cycleway", "pedestrian", "busway")
 _MAPS_OWN_TAGS = ("highway", "oneway", "junction", "area")
@@ -30,21 +36,109 @@ Block = tuple[Way, list[int]]  # a way's nodes from one junction to the next
 def with_overlay(streets: StreetMap, overlay: Overlay, area: Area) -> StreetMap:
     """Each block takes the columns of the line along it, or the polygon around it.
 
-    The map's own tags win. A way whose blocks differ is split, and its turn bans follow.
+    The map's own tags win; a column of the same name is kept as `overlay:NAME`. A way whose blocks
+    differ is split, and its turn bans follow.
     """
     layer = read_layer(overlay.file, overlay)
+    sheet = Sheet(overlay.file.name, next(iter(streets.nodes.values())), Units(area.units))
+    dimension = LINES if len(layer.parts(LINES)[0]) else POLYGONS
+    account = opened_account("Overlay", layer, dimension, sheet.units)
+    rows, columns = _rows(layer, streets, area, account)
+
+    def in_metres(shapes: np.ndarray) -> np.ndarray:
+        return shapely.transform(shapes, lambda xy: flatten(xy[:, 1], xy[:, 0], sheet.origin))
+
     blocks = _blocks(streets)
-    chosen = _choose_rows(streets, blocks, layer, overlay.within_m) if blocks else []
-    if all(index == NONE for index in chosen):
+    ways = [way for way, _ in blocks]
+    known = [[streets.nodes[n][::-1] for n in nodes if n in streets.nodes] for _, nodes in blocks]
+    drawn = np.array([shapely.LineString(line if line[1:] else None) for line in known], object)
+    samples = Samples.of(in_metres(drawn), np.arange(len(blocks)))
+    public = np.array([way.tags["highway"] in PUBLIC_ROADS for way in ways], bool)[samples.owner]
+    shapes, row = layer.parts(dimension)
+    if dimension == LINES:
+        lines = Samples.of(in_metres(shapes), row)
+        cover = lines_along(samples, public, lines, overlay.within_m)
+    else:
+        cover = polygons_around(samples, public, in_metres(shapes), row)
+    urgency, keys = Urgency(area, rows, columns), _keys_in_use(area, columns, account)
+    choice = choose_rows(ways, samples, cover, urgency, keys)
+    if all(index == NONE for index in choice.rows):
         raise InputError(
             f"{area.source}: map.overlay: nothing in {overlay.file} lies along a street of "
             f"{streets.source}; check its projection"
         )
-    columns = [column for column in layer.columns if column not in _MAPS_OWN_TAGS]
-    rows = with_limits(layer, area, overlay)
-    rows = [{k: v for k, v in row.items() if k not in _MAPS_OWN_TAGS} for row in rows]
-    rows = [*as_rules_spell(rows, columns, area), {}]
-    return _split_ways(streets, blocks, [rows[index] for index in chosen])
+
+    label = [
+        name_column(layer),
+        *(find_column(k.removeprefix(OVERLAID), layer.columns) for k in keys),
+    ]
+    labels = [next((each[key] for key in label if key in each), "") for each in layer.rows]
+    laid = Laid(sheet, ways, samples, choice, urgency, labels)
+    laid.tell_of_blocks(account)
+    if dimension == LINES:
+        inside = np.ones(len(lines.owner), np.bool_)
+        if streets.boundary is not None:
+            town = in_metres(np.array([streets.boundary]))[0]
+            inside = shapely.intersects_xy(town, *lines.ends.mean(axis=1).T)
+        laid.tell_of_lines(account, lines, inside, overlay.within_m)
+    elif len(empty := np.flatnonzero(~np.isin(row, cover[1]))):
+        rings = [shapely.get_coordinates(each.exterior)[:, ::-1].tolist() for each in shapes[empty]]
+        text = f"{sheet.name}: no street of the map lies in {counted(len(empty), 'polygon')}."
+        account.doubts.append(Doubt(text, "Polygons with no street", rings))
+    streets = replace(streets, accounts=(*(streets.accounts or [Account()]), account))
+    return _split_ways(streets, blocks, [rows[at] if at != NONE else {} for at in choice.rows])
+
+
+def _rows(
+    layer: Layer, streets: StreetMap, area: Area, account: Account
+) -> tuple[list[Row], list[str]]:
+    """The tags that each row adds to a street, and all the keys that they stand for."""
+    own_keys = {key for way in streets.ways for key in way.tags} | set(_MAPS_OWN_TAGS)
+    taken = {loose(key) for key in own_keys}
+    twice = {column: OVERLAID + column for column in layer.columns if loose(column) in taken}
+    hidden = set(_MAPS_OWN_TAGS)
+    if area.beats and (column := find_column(area.beats.column, layer.columns)):
+        twice[column] = OVERLAID + column
+        hidden |= {column} & {"name", "ref"}  # a beat must not name a street that has no name
+    rows = [
+        {key: value for key, value in row.items() if key not in hidden}
+        | {key: row[column] for column, key in twice.items() if column in row}
+        for row in with_limits(layer, area, account, area.map.overlay)
+    ]
+    _refuse_hidden_values(layer, streets, area, own_keys)
+    columns = [*(column for column in layer.columns if column not in hidden), *twice.values()]
+    account.tags = [column for column in layer.columns if column not in hidden]
+    spelt = [key for rule in area.streets for key in rule.match if find_column(key, columns)]
+    return as_rules_spell(rows, columns, area), [*spelt, *columns]
+
+
+def _refuse_hidden_values(layer: Layer, streets: StreetMap, area: Area, own_keys: set[str]) -> None:
+    """A rule that asks for the overlay's values in a tag of the map would match next to nothing."""
+    for number, rule in enumerate(area.streets, start=1):
+        for key, values in rule.match.items():
+            column, wanted = find_column(key, layer.columns), set(map(loose, values))
+            if not column or key not in ("name", "ref", *_MAPS_OWN_TAGS) or key not in own_keys:
+                continue
+            on_map = {loose(way.tags.get(key, "")) for way in streets.ways}
+            in_file = {loose(row.get(column, "")) for row in layer.rows}
+            if key != "highway" and wanted.isdisjoint(on_map) and not wanted.isdisjoint(in_file):
+                raise InputError(
+                    f"{area.source}: streets[{number}].match: the map's own {key} hides that of "
+                    f'{Path(layer.source).name}; write match."{OVERLAID}{column}" for the latter'
+                )
+
+
+def _keys_in_use(area: Area, columns: list[str], account: Account) -> list[str]:
+    """The overlay's columns that the area reads."""
+    uses = {key: "street rules" for rule in area.streets for key in rule.match}
+    for role, picks in (("pins", area.pins), ("exclusions", area.exclude)):
+        uses |= {key: role for pick in picks for key in pick.match if key not in uses}
+    if area.beats:
+        uses.pop(area.beats.column, None)
+        uses[OVERLAID + area.beats.column] = "beats"
+    found = {column: role for key, role in uses.items() if (column := find_column(key, columns))}
+    account.columns |= {key.removeprefix(OVERLAID): role for key, role in found.items()}
+    return list(found)
 
 
 def _blocks(streets: StreetMap) -> list[Block]:
@@ -57,70 +151,6 @@ def _blocks(streets: StreetMap) -> list[Block]:
         cuts = [0, *(i for i in inner if uses[way.nodes[i]] > 1), len(way.nodes) - 1]
         blocks += [(way, way.nodes[start : stop + 1]) for start, stop in pairwise(cuts)]
     return blocks
-
-
-def _choose_rows(
-    streets: StreetMap, blocks: list[Block], layer: Layer, within_m: float
-) -> list[int]:
-    """The row that most of each block lies along, where half of it lies along any."""
-    origin = next(iter(streets.nodes.values()))
-
-    def in_metres(shapes: np.ndarray) -> np.ndarray:
-        return shapely.transform(shapes, lambda xy: flatten(xy[:, 1], xy[:, 0], origin))
-
-    known = [[streets.nodes[n][::-1] for n in nodes if n in streets.nodes] for _, nodes in blocks]
-    drawn = np.array([shapely.LineString(line if len(line) > 1 else None) for line in known])
-    samples, block = _pieces(shapely.segmentize(in_metres(drawn), SAMPLE_M))
-    public = np.array([way.tags["highway"] in PUBLIC_ROADS for way, _ in blocks])[block]
-    lines, row = layer.parts(LINES)
-    if len(lines):
-        pieces, line = _pieces(in_metres(lines))
-        found = np.append(row[line], NONE)[_lines_along(samples, public, pieces, within_m)]
-    else:
-        polygons, row = layer.parts(POLYGONS)
-        middles = shapely.points(samples.mean(axis=1))
-        sample, polygon = shapely.STRtree(in_metres(polygons)).query(middles, "intersects")
-        found = np.full(len(samples), NONE)
-        found[sample] = np.where(public[sample], row[polygon], NONE)
-
-    votes: list[dict[int, float]] = [defaultdict(float) for _ in blocks]
-    lengths = np.hypot(*(samples[:, 1] - samples[:, 0]).T)
-    for voter, index, metres in zip(block.tolist(), found.tolist(), lengths.tolist(), strict=True):
-        votes[voter][index] += metres
-    missed = [vote.pop(NONE, 0.0) for vote in votes]
-    return [
-        max(vote, key=vote.__getitem__) if sum(vote.values()) > missed_m else NONE
-        for vote, missed_m in zip(votes, missed, strict=True)
-    ]
-
-
-def _pieces(lines: np.ndarray) -> tuple[Floats, Ints]:
-    """The two ends of each straight piece, and its line."""
-    xy, line = shapely.get_coordinates(lines, return_index=True)
-    first = np.flatnonzero((np.diff(line) == 0) & np.diff(xy, axis=0).any(axis=1))
-    return np.stack([xy[first], xy[first + 1]], axis=1), line[first]
-
-
-def _lines_along(samples: Floats, public: Flags, pieces: Floats, within_m: float) -> Ints:
-    """The GIS piece along each sample. A minor road gets none that a public road may claim."""
-    found = _nearest_parallel(samples, pieces, within_m)
-    minor = np.flatnonzero(~public & (found != NONE))
-    claimed = _nearest_parallel(samples[minor], samples[public], 2 * within_m) != NONE
-    found[minor[claimed]] = NONE
-    return found
-
-
-def _nearest_parallel(samples: Floats, pieces: Floats, within_m: float) -> Ints:
-    middles, shapes = shapely.points(samples.mean(axis=1)), shapely.linestrings(pieces)
-    sample, piece = shapely.STRtree(shapes).query(middles, "dwithin", within_m)
-    ours, theirs = (np.arctan2(*(ends[:, 1] - ends[:, 0]).T) for ends in (samples, pieces))
-    parallel = np.abs(np.sin(ours[sample] - theirs[piece])) < np.sin(np.radians(PARALLEL_DEGREES))
-    sample, piece = sample[parallel], piece[parallel]
-    order = np.argsort(shapely.distance(middles[sample], shapes[piece]), kind="stable")
-    matched, nearest = np.unique(sample[order], return_index=True)
-    found = np.full(len(samples), NONE)
-    found[matched] = piece[order[nearest]]
-    return found
 
 
 def _split_ways(streets: StreetMap, blocks: list[Block], rows: list[Row]) -> StreetMap:

@@ -14,7 +14,7 @@ from snowcore.schemas.errors import InputError
 from snowcore.streets.clearance import SHUT, SIZE_TAGS, measure
 from snowcore.streets.gis import node_ids
 from snowcore.streets.gis_columns import UNCLASSED
-from snowcore.streets.gis_files import Layer, Row, as_text, in_degrees
+from snowcore.streets.gis_layer import Layer, Row, as_text, in_degrees
 from snowcore.streets.rules import ACCESS_KEYS, matters_to_drivers
 from snowcore.streets.street_map import StreetMap, Way
 

@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.schemas.area import Area, VehicleType
+from snowcore.streets.account import Account
 from snowcore.streets.clearance import node_obstacle, way_obstacle
 from snowcore.streets.dead_ends import needed_turns
 from snowcore.streets.geometry import flatten
@@ -69,6 +70,8 @@ class Network:
     turns: TurnGraph
     doubling_runs: frozenset[Run]  # arcs that lead from one carriageway back along the other
     doubles_back: Flags  # by turn: it completes such a run; known only under `dead_ends`
+
+    accounts: tuple[Account, ...] = ()  # of the map and its overlay, if they came from files
 
     @property
     def segments(self) -> int:

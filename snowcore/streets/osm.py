@@ -2,15 +2,22 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import osmium
 
-from snowcore.common.text import BLANKS, MEGABYTE, check_file, one_line, read_text
+from snowcore.common.text import BLANKS, MEGABYTE, check_file, one_line
+from snowcore.common.units import counted
 from snowcore.schemas.errors import InputError
+from snowcore.streets.account import Account
+from snowcore.streets.gis import node_ids
+from snowcore.streets.osm_edits import unusual_reply
 from snowcore.streets.rules import NODE_KEYS, matters_to_drivers
 from snowcore.streets.street_map import Restriction, StreetMap, Way
+from snowcore.streets.xml_files import xml_text
 
 MOST_MAP_BYTES = 4000 * MEGABYTE
 MOST_WAYS = 2_000_000
@@ -37,9 +44,8 @@ def read_osm(path: Path) -> StreetMap:
     check_file(path, MOST_MAP_BYTES)
     with path.open("rb") as file:
         kind = osm_format(file.read(1000)) or "pbf"
-        file.seek(max(path.stat().st_size - 2000, 0))
-        if kind == "osm" and (remark := re.search(rb"<remark>([^<]*)", file.read())):
-            _refuse_partial(remark[1].decode(errors="replace"), str(path))
+    if (reply := unusual_reply(path, kind)) is not None:
+        return _from_unusual(reply, str(path))
     try:
         try:
             return _read(osmium.io.File(str(path.absolute()), kind), str(path))
@@ -54,24 +60,34 @@ def read_osm(path: Path) -> StreetMap:
 
 
 def _as_utf8(path: Path) -> bytes:
-    """XML that an editor has saved in another encoding than it declares."""
-    with path.open("rb") as file:
-        declared = re.search(rb"encoding=.((?:windows|iso)[\w-]+)", file.read(200), re.IGNORECASE)
-    text = read_text(path, encoding=declared[1].decode() if declared else None)
-    return re.sub(r"<\?xml[^>]*>", "", text, count=1).encode()
+    check_file(path)
+    return xml_text(path.read_bytes(), str(path)).encode()
+
+
+def _from_unusual(reply: Mapping[str, Any], source: str) -> StreetMap:
+    streets = overpass_map(reply, source)
+    if count := reply["deleted"]:
+        streets.accounts[0].facts.append(f"Left out as deleted: {counted(count, 'way')}.")
+    try:
+        box = [float(reply["bounds"][key]) for key in ("minlon", "minlat", "maxlon", "maxlat")]
+    except (KeyError, TypeError, ValueError):
+        return streets
+    return replace(streets, extent=(box[0], box[1], box[2], box[3]))
 
 
 def _read(file: Any, source: str) -> StreetMap:
     ways, restrictions, nodes, node_tags = [], [], {}, {}
     tagged = osmium.filter.KeyFilter("highway", "type", *NODE_KEYS)
     for item in osmium.FileProcessor(file).with_filter(tagged):
+        if item.deleted:
+            continue
         if isinstance(item, osmium.osm.Node):
             if matters_to_drivers(tags := dict(item.tags)):
                 node_tags[item.id] = tags
         elif isinstance(item, osmium.osm.Way) and "highway" in item.tags:
             tags = _with_one_line_names(dict(item.tags))
             ways.append(Way(item.id, tags, [node.ref for node in item.nodes]))
-            if ways[-1].nodes and item.nodes[0].location.valid():  # as Overpass's `out geom` has it
+            if ways[-1].nodes and item.nodes[0].location.valid():  # some files put places on ways
                 nodes.update({n.ref: (n.lat, n.lon) for n in item.nodes if n.location.valid()})
             if len(ways) > MOST_WAYS:
                 raise InputError(f"{source}: more than {MOST_WAYS:,} ways; use a smaller extract")
@@ -115,7 +131,7 @@ def overpass_map(reply: Mapping[str, Any], source: str) -> StreetMap:
                 if matters_to_drivers(tags):
                     node_tags[_id(item["id"])] = tags
             elif kind == "way" and "highway" in tags:
-                way = ways[_id(item["id"])] = Way(_id(item["id"]), tags, [*map(_id, item["nodes"])])
+                way = ways[_id(item["id"])] = Way(_id(item["id"]), tags, _way_nodes(item))
                 points = zip(way.nodes, item.get("geometry") or (), strict=False)
                 nodes.update({node: _place(point) for node, point in points if point})
             elif kind == "relation":
@@ -130,7 +146,17 @@ def overpass_map(reply: Mapping[str, Any], source: str) -> StreetMap:
         except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError) as error:
             raise InputError(f"{source}: element {number}: not readable: {error}") from None
     streets = StreetMap(source, nodes, list(ways.values()), restrictions, node_tags=node_tags)
-    return _with_streets(streets)
+    streets = _with_streets(streets)
+    if not any(item["type"].strip().lower() == "node" for item in reply["elements"]):
+        streets.accounts[0].facts.append("It lists no nodes, so it has no gates or bollards.")
+    return streets
+
+
+def _way_nodes(way: Mapping[str, Any]) -> list[int]:
+    """`out tags geom` gives no ids, so there the places stand for them. 0 is a missing node."""
+    if "nodes" in way or not way.get("geometry"):
+        return [*map(_id, way["nodes"])]
+    return [int(node_ids(*np.array(_place(point)))) if point else 0 for point in way["geometry"]]
 
 
 def _with_one_line_names(tags: dict[str, str]) -> dict[str, str]:
@@ -160,7 +186,7 @@ def _with_streets(streets: StreetMap) -> StreetMap:
         raise InputError(f"{streets.source}: the map has no streets (ways with a highway tag)")
     if not any(node in streets.nodes for way in streets.ways for node in way.nodes):
         raise InputError(f"{streets.source}: the map has ways but not their nodes; export both")
-    return streets
+    return replace(streets, accounts=(Account(),))
 
 
 def _restriction(

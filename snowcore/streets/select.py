@@ -15,6 +15,7 @@ from snowcore.streets.gis_files import read_polygon
 from snowcore.streets.names import called
 from snowcore.streets.network import Network
 from snowcore.streets.sources import existing
+from snowcore.streets.street_map import OVERLAID
 from snowcore.streets.stretch import Stretch, find_stretch
 
 EDGE_M = 5  # a boundary drawn down the middle of a street takes that street in
@@ -82,13 +83,18 @@ def _is_beat(network: Network, keys: list[str]) -> bool:
 def _tagged(network: Network, key: str, values: Sequence[str], place: str) -> Flags:
     place = f"{network.area.source}: {place}"
     keys = sorted({each for way in network.ways for each in way.tags})
-    if not (column := find_column(key, keys)):
-        raise InputError(f"{place}: no street has a column or tag {key!r}{suggestion(key, keys)}")
-    cells = [way.tags.get(column, "") for way in network.ways]
     beats = network.area.beats
+    columns = [each for name in (OVERLAID + key, key) if (each := find_column(name, keys))]
+    if not columns:
+        raise InputError(f"{place}: no street has a column or tag {key!r}{suggestion(key, keys)}")
+    # Beats are the overlay's where it has the column. Else the map's own tag goes first.
+    columns = columns[:1] if beats and beats.column == key else columns[::-1]
     spell = beats.key if beats and beats.column == key else loose
     wanted = set(map(spell, values))
-    fitting = {cell for cell in set(cells) if spell(cell) in wanted}
+    for column in columns:
+        cells = [way.tags.get(column, "") for way in network.ways]
+        if fitting := {cell for cell in set(cells) if spell(cell) in wanted}:
+            break
     if values and not fitting and not _is_beat(network, [key]):
         hint = suggestion(values[0], sorted(set(cells) - {""}))
         raise InputError(f"{place}: no street has {key} = {values[0]!r}{hint}")

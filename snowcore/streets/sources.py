@@ -26,23 +26,23 @@ from snowcore.streets.geometry import flatten
 from snowcore.streets.gis import centreline_map
 from snowcore.streets.gis_files import (
     GEOPACKAGE,
-    LINES,
-    POLYGONS,
+    GIS_FORMATS,
+    KML_ROOTS,
     SHAPEFILE,
     ZIP,
-    Layer,
-    Row,
     geojson_layer,
-    in_degrees,
+    is_geodatabase,
     read_layer,
     read_polygon,
 )
+from snowcore.streets.gis_layer import LINES, POLYGONS, Layer, Row, in_degrees
 from snowcore.streets.gis_overlay import with_overlay
 from snowcore.streets.osm import MOST_MAP_BYTES, osm_format, overpass_map, read_osm
 from snowcore.streets.street_map import StreetMap
+from snowcore.streets.xml_files import HEAD_BYTES, root_name
 
 MOST_OUTLINE_BYTES = 20 * MEGABYTE
-FORMATS = "OSM XML or PBF, Overpass JSON, GeoJSON, GeoPackage or a zipped shapefile"
+FORMATS = f"OSM XML or PBF, Overpass JSON, {GIS_FORMATS}"
 
 
 def read_map(area: Area) -> StreetMap:
@@ -73,7 +73,8 @@ def read_rows(area: Area) -> Iterator[list[Row]]:
 
 def is_outline(path: Path) -> bool:
     """Whether a file holds polygons and no lines, as a town's boundary does."""
-    check_file(path, MOST_MAP_BYTES)
+    if not is_geodatabase(path):
+        check_file(path, MOST_MAP_BYTES)
     try:
         layer = read_layer(path) if path.stat().st_size < MOST_OUTLINE_BYTES else None
     except InputError:
@@ -84,7 +85,7 @@ def is_outline(path: Path) -> bool:
 def existing(path: Path, area: Area, key: str) -> Path:
     """The path that a key of the area names, if a file is there."""
     try:
-        if path.is_file():
+        if path.is_file() or is_geodatabase(path):
             return path
         close = nearest(path.name, (each.name for each in path.parent.iterdir() if each.is_file()))
     except (OSError, ValueError):
@@ -97,13 +98,18 @@ def _read_file(area: Area) -> StreetMap | Layer:
     if area.map.file is None:
         raise InputError(f"{area.source}: map: this map must be fetched, as it has no `file`")
     path = existing(area.map.file, area, "map.file")
+    if is_geodatabase(path):
+        return read_layer(path, area.map)
     check_file(path, MOST_MAP_BYTES)
     with path.open("rb") as file:
-        head = file.read(1000)
-    if re.search(rb"(?i)<(!doctype )?html", head):
+        head = file.read(HEAD_BYTES)
+    root = root_name(head)
+    if root not in KML_ROOTS and re.search(rb"(?i)^[^{]*<(!doctype )?html", head[:1000]):
         raise InputError(f"{path}: is a web page, not a map; download it again")
-    if head.startswith((ZIP, GEOPACKAGE, SHAPEFILE)):
+    if head.startswith((ZIP, GEOPACKAGE, SHAPEFILE)) or root in KML_ROOTS:
         return read_layer(path, area.map)
+    if root not in ("", "osm"):
+        raise InputError(f"{path}: not a readable map, but XML of <{root}>; it should be {FORMATS}")
     if text := _gzipped_json(path, area.map.encoding):
         document = parse_json(text, str(path))
     elif osm_format(head):

@@ -4,7 +4,10 @@ from dataclasses import dataclass, field
 
 from shapely import Geometry
 
+from snowcore.streets.account import Account
+
 SPLIT_FROM = "split_from_way"  # a tag on the later parts of a way: the id that it had
+OVERLAID = "overlay:"  # begins the tag of an overlay's column, where the map's own may hide it
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +39,7 @@ class StreetMap:
     `extent` is the box that the map was cut to, if it says so: west, south, east and north.
     `lost_node_tags` marks a copy that release 1.0 saved, which kept none.
     `added_nodes` are those that the area's corrections have put between the map's own.
+    `accounts` tell how the map, and then its overlay, were read.
     """
 
     source: str
@@ -48,3 +52,4 @@ class StreetMap:
     extent: tuple[float, float, float, float] | None = None
     lost_node_tags: bool = False
     added_nodes: set[int] = field(default_factory=set)
+    accounts: tuple[Account, ...] = field(default=(), compare=False)

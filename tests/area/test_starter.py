@@ -5,6 +5,7 @@ import pytest
 from snowcore.area.file import parse_area
 from snowcore.area.starter import blank_area, coverage, starter_text
 from snowcore.area.starter_rules import guess_beat_column, guess_rules
+from snowcore.area.starter_words import road_kind
 from snowcore.problem.build import build_problem
 from snowcore.schemas.errors import InputError
 from snowcore.streets.build import build_network
@@ -67,7 +68,7 @@ def test_a_town_of_side_streets_is_cleared_in_any_snowfall(tmp_path):
 def test_the_examples_work_once_uncommented(tmp_path):
     crossroads().write(tmp_path)
     text = start(tmp_path / "town.osm")
-    assert 'map.file = "town.osm"' in text and len(text.splitlines()) < 50
+    assert 'map.file = "town.osm"' in text and len(text.splitlines()) < 60
     network = network_of(re.sub(r"(?m)^# (?=\[\[|\w+ = )", "", text), tmp_path)
     problem = build_problem(network)
     assert (problem.pin >= 0).sum() == 1
@@ -116,3 +117,55 @@ def test_trucks_keep_off_a_gis_files_paths(tmp_path):
 def test_a_column_of_beats_is_told_from_one_of_segment_numbers():
     rows = [{"snowroutesegment": str(n), "SnowRoute": str(n % 5)} for n in range(200)]
     assert guess_beat_column(rows) == "SnowRoute"
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        ["High", "Medium", "Low"],
+        ["Emergency Route", "Primary route", "Secondary Arterial", "Residential"],
+        ["Priority A", "Priority B", "Priority C"],
+        ["I", "II", "III", "IV"],
+        ["First", "Second", "Third"],
+        ["Very high", "High", "Low", "Very low"],
+        ["Emergency", "1st", "Priority 2", "10"],
+    ],
+)
+def test_priorities_in_words_keep_their_order(values):
+    found = rules_for("PRIORITY", "Not plowed", *reversed(values))
+    assert [(priority, each) for _, priority, (each,) in found] == [
+        *enumerate(values, start=1),
+        (None, "Not plowed"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("value", "kind"),
+    [
+        ("A Road", "main"),
+        ("B Road Primary", "main"),
+        ("Classified Unnumbered", "collector"),
+        ("Residential Collector", "collector"),
+        ("Primary Residential", "local"),
+        ("Non-arterial", "local"),
+        ("Secondary Access Road", "access"),
+        ("Limited Access Highway", "motorways"),
+        ("Unmaintained", "unmaintained"),
+        ("Not maintained", "unmaintained"),
+        ("Town maintained", ""),
+        ("Public domain", ""),
+        ("Trailer park", ""),
+    ],
+)
+def test_a_class_is_read_by_whole_words(value, kind):
+    assert road_kind(value) == kind
+
+
+def test_access_roads_come_last_and_unmaintained_ones_not_at_all():
+    values = ["Unmaintained", "Secondary Access Road", "Minor Road", "A Road"]
+    assert [each[:2] for each in rules_for("roadFunction", *values)] == [
+        ("main", 1),
+        ("local", 2),
+        ("access", 3),
+        ("unmaintained", None),
+    ]

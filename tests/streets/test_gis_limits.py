@@ -33,9 +33,8 @@ def read(folder, cells, **keys):
         ({"WIDTH": 2, "LENGTH": 5, "HEIGHT": 1, "WEIGHT": 1}, {}),
     ],
 )
-def test_usual_columns_and_their_units(tmp_path, caplog, columns, expected):
+def test_usual_columns_and_their_units(tmp_path, columns, expected):
     assert read(tmp_path, columns) == expected
-    assert not caplog.text
 
 
 def test_the_area_names_a_column_or_none_and_the_units(tmp_path):
@@ -51,10 +50,17 @@ def test_a_projection_in_feet_means_us_units(tmp_path):
     assert limits(gis_network(path)) == {"width_m": 2.44}
 
 
-def test_a_cell_that_cannot_be_read_is_told_of(tmp_path, caplog):
-    assert read(tmp_path, {"HEIGHT_LIM": "low", "WEIGHT_LIM": "3 m"}) == {}
-    assert "HEIGHT_LIM: cannot read 'low', taken as no limit" in caplog.text
-    assert "WEIGHT_LIM: cannot read '3 m'" in caplog.text
+def test_a_cell_that_cannot_be_read_is_told_of(tmp_path):
+    cells = {"HEIGHT_LIM": "low", "WEIGHT_LIM": "3 m"}
+    assert read(tmp_path, cells) == {}
+    low, metres, _ = gis_network(geojson(tmp_path / "b.json", line((0, 0), (9, 0), **cells))).notes
+    assert "HEIGHT_LIM: cannot read 'low', taken as no limit" in low
+    assert "WEIGHT_LIM: cannot read '3 m'" in metres
+
+
+@pytest.mark.parametrize(("cell", "expected"), [(1, {}), ("yes", {}), (3.5, {"height_m": 3.5})])
+def test_a_column_that_says_whether_to_clear_is_no_headroom(tmp_path, cell, expected):
+    assert read(tmp_path, {"CLEAR": cell}) == expected
 
 
 def test_an_overlay_brings_its_limits(tmp_path):
@@ -64,10 +70,10 @@ def test_an_overlay_brings_its_limits(tmp_path):
     assert limits(load_network(area_file)) == {"height_m": 3.1, "weight_t": 12}
 
 
-def test_a_barrier_on_a_vertex_stops_and_one_astray_is_told_of(tmp_path, caplog):
+def test_a_barrier_on_a_vertex_stops_and_one_astray_is_told_of(tmp_path):
     features = [line((0, 0), (60, 0), (100, 0)), point((60, 0), barrier="bollard")]
     features += [point((0, 0), name="Town hall"), point((20, 9), barrier="block")]
     network = gis_network(geojson(tmp_path / "export.geojson", *features))
     assert sorted(network.length_m.round()) == [40, 60]
     assert network.degree[network.stops(network.area.vehicles[0])].tolist() == [2]
-    assert "not obeyed: 1, the first at 60.00008, 15.00036" in caplog.text
+    assert "not obeyed: 1, the first at 60.00008, 15.00036" in network.notes[0]

@@ -144,3 +144,51 @@ def test_an_area_file_is_checked_against_its_map(depot, cause):
 
 def test_the_schema_is_printed():
     assert json.loads(init("--schema").stdout) == area_schema()
+
+
+@pytest.mark.parametrize(
+    ("options", "main", "local", "credit"),
+    [
+        ([], (2.5, 4, 4), (5, 6, 6), "Ontario Regulation 239/02"),
+        (["--standard", "Sweden"], (1, 2, 2), (1, 3, 3), "Trafikverket"),
+        (["--standard", "finland"], (4, 0, 4), (8, 0, 4), "Finland"),
+        (["--standard", "none"], (None, 0, None), (None, 0, None), ""),
+    ],
+)
+def test_a_published_standard_is_written_and_credited(options, main, local, credit):
+    town = crossroads(1000)
+    town.ways[0][1]["highway"] = "primary"
+    Path("town.osm").write_text(town.osm())
+    assert credit in init("town.osm", *options).stdout
+    area, text = load_area("town.toml"), Path("town.toml").read_text()
+    assert [(r.max_cm, r.within_h, r.deadline_h) for r in area.streets] == [main, local]
+    assert credit in text and "rest_h = 8" in text
+    assert all(rule.from_cm <= (rule.max_cm or 5) for rule in area.streets)
+
+
+def test_a_stricter_standard_takes_more_trucks_and_an_unknown_one_is_refused():
+    Path("town.osm").write_text(crossroads(10_000).osm())
+    fleets = []
+    for standard in ("none", "sweden"):
+        init("town.osm", "--force", "--standard", standard)
+        fleets.append(len(load_area("town.toml").fleet))
+    assert fleets == [2, 4]  # 80 km at 15 km/h, and driving, within 5 h and within 2 h
+    assert "did you mean 'sweden'" in init("town.osm", "--standard", "swedn").stderr
+
+
+def test_what_init_does_not_understand_is_said():
+    cells = [{"PRIORITY": "High", "SNOW_PRIO": "x"}, {"PRIORITY": "Whenever", "SNOW_PRIO": "y"}]
+    lines = line((0, 0), (900, 0), **cells[0]), line((400, 300), (400, 4), **cells[1])
+    said = init(str(geojson(Path("roads.geojson"), *lines))).stdout
+    assert "PRIORITY: 'Whenever' not understood" in said
+    assert "SNOW_PRIO was passed over" in said
+    assert "stops 4 m short" in said and "map.join_m" in said
+
+
+def test_an_overlays_priorities_become_the_rules():
+    Path("town.osm").write_text(TOWN.osm())
+    lines = line((-1000, 0), (1000, 0), PRIO="Low"), line((0, 0), (1000, 0), PRIO="High")
+    geojson(Path("routes.geojson"), *lines)
+    table = rows(init("town.osm", "--set", "map.overlay=routes.geojson"))
+    for row in ("priority 1 1 1.0 2.0", "priority 2 2 1.0 2.0", "local 3 2.0 4.0"):
+        assert row.split() in table
