@@ -5,7 +5,14 @@ from itertools import product
 import numpy as np
 import pytest
 
+from snowcore.postman import join
 from snowcore.postman.join import cheapest_join
+
+
+@pytest.fixture(autouse=True, params=["as installed", "without PyMatching"])
+def matcher(request, monkeypatch):
+    if request.param == "without PyMatching":
+        monkeypatch.setattr(join, "_HAS_PYMATCHING", False)
 
 
 def parities(tail, head, chosen, vertices):
@@ -24,10 +31,15 @@ def test_the_join_is_the_cheapest_of_all_subsets(most_cost):
         joins = [s for s in subsets if (parities(tail, head, s, 7) == odd).all()]
         chosen = cheapest_join(tail, head, cost, odd)
         assert (parities(tail, head, chosen, 7) == odd).all()
-        assert cost[chosen].sum() == min(cost[join].sum() for join in joins)
+        assert cost[chosen].sum() == min(cost[each].sum() for each in joins)
 
 
 def test_huge_costs_are_scaled_rather_than_dropped():
     """The way round a triangle beats its dear third side."""
     tail, head, cost = np.array([[0, 1, 0], [1, 2, 2], [10**9, 10**9, 3 * 10**9]])
+    assert cheapest_join(tail, head, cost, np.array([True, False, True])).tolist() == [1, 1, 0]
+
+
+def test_costs_below_one_are_told_apart():
+    tail, head, cost = np.array([0, 1, 0]), np.array([1, 2, 2]), np.array([0.1, 0.1, 0.3])
     assert cheapest_join(tail, head, cost, np.array([True, False, True])).tolist() == [1, 1, 0]
