@@ -6,7 +6,7 @@ import re
 import zipfile
 from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
-from itertools import islice, pairwise, zip_longest
+from itertools import islice, pairwise, takewhile, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -105,7 +105,7 @@ def _json(value: Any, source: str) -> list[Line]:
     if isinstance(value, dict) and isinstance(hourly := value.get("hourly"), dict):
         units = value["hourly_units"] if isinstance(value.get("hourly_units"), dict) else {}
         columns = {key: each for key, each in hourly.items() if isinstance(each, list)}
-        names = [f"{k} ({units[k]})" if k in units and k != "time" else k for k in columns]
+        names = [f"{k} ({units[k]})" if units.get(k) and k != "time" else k for k in columns]
         top = [["utc_offset_seconds"], [value.get("utc_offset_seconds", 0)], names]
         rows = list(islice(zip_longest(*columns.values()), MOST_ROWS))
     else:
@@ -148,7 +148,7 @@ def _table(lines: list[Line], at: int, source: str) -> Sheet:
     offset = _open_meteo_offset(lines[:at], source)
     body = [line for line in lines[at + 1 :] if offset or line[1] != names]
     if offset:
-        body = body[: next((n for n, (_, c) in enumerate(body) if "time" in c[:2]), len(body))]
+        body = list(takewhile(lambda line: "time" not in map(str.lower, line[1]), body))
     if not body:
         raise InputError(f"{source}: {place}: no rows follow the header")
     snow = _snow_column(names, body[0][1], f"{source}: {place}")
@@ -197,9 +197,10 @@ def _named_offset(heading: str) -> tzinfo:
 def _open_meteo_offset(titles: list[Line], source: str) -> tzinfo | None:
     """Open-Meteo keeps one offset for the whole export, even where the clocks change."""
     for (_, names), (place, cells) in pairwise(titles):
-        if "utc_offset_seconds" in names:
+        keys = [re.sub(r"[^a-z]", "", name.lower()) for name in names]
+        if "utcoffsetseconds" in keys:
             try:
-                return timezone(timedelta(seconds=float(cells[names.index("utc_offset_seconds")])))
+                return timezone(timedelta(seconds=float(cells[keys.index("utcoffsetseconds")])))
             except (ValueError, IndexError, OverflowError):
                 raise InputError(f"{source}: {place}: utc_offset_seconds is no offset") from None
     return None
