@@ -45,7 +45,7 @@ class SnowHour(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     time: AwareDatetime
-    snow_cm: float
+    snow_cm: Annotated[float, BeforeValidator(_not_true_or_false)]
 
 
 class EventRequest(BaseModel):
@@ -76,7 +76,9 @@ class EventRequest(BaseModel):
     undo: bool = Field(False, description="Take back the last thing that a person said.")
     done: Names = []
     not_done: Names = []
-    fallen_cm: float | None = Field(None, ge=0, le=1000, description="Measured, in this storm.")
+    fallen_cm: Annotated[float | None, BeforeValidator(_not_true_or_false)] = Field(
+        None, ge=0, le=1000, description="Measured, in this storm."
+    )
     since: AwareDatetime | None = Field(None, description="When it happened; by default, now.")
     until: AwareDatetime | Literal["storm"] | None = Field(None, description="The orders' end.")
     at_depot: bool = Field(False, description="The vehicles that are `up` stand at their depot.")
@@ -85,8 +87,10 @@ class EventRequest(BaseModel):
     @property
     def orders(self) -> list[Order]:
         """The orders, with names as they were given."""
+        shared = self.model_dump(include={"asked_by", "since", "remark"})
+        shared |= {"for_storm": True} if self.until == "storm" else {"until": self.until}
         return [
-            Order(verb=verb, subject=subject, asked_by=self.asked_by)
+            Order(verb=verb, subject=subject, at_depot=self.at_depot and verb == "up", **shared)
             for verb in get_args(Verb)
             for subject in getattr(self, verb)
         ]
@@ -102,7 +106,14 @@ def read_request(given: bytes | dict[str, Any]) -> EventRequest:
         fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         key = str(fault["loc"][0])[:100] if fault["loc"] else "the request"
         cause = fault["msg"].removeprefix("Value error, ")
-        if fault["type"] == "extra_forbidden":
+        if key == "snowfall" and len(fault["loc"]) > 1:
+            row, *inner = fault["loc"][1:]
+            key = ", ".join([f"snowfall: row {int(row) + 1}", *(str(k)[:100] for k in inner)])
+            if fault["type"] == "extra_forbidden":
+                cause = "unknown key; each row has time and snow_cm"
+        elif key == "until":
+            cause = 'should be "storm", or a time with its zone'
+        elif fault["type"] == "extra_forbidden":
             cause = f"unknown key{suggestion(key, EventRequest.model_fields)}"
         elif fault["type"] == "string_pattern_mismatch":
             cause = "may not hold control characters"

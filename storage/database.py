@@ -1,11 +1,13 @@
 """Short connections to the DuckDB file, which only one process can hold at a time."""
 
+import json
 import random
 import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,7 @@ NO_DOWNLOADS = {"autoinstall_known_extensions": False, "autoload_known_extension
 
 # Threads take turns, so that their transactions never conflict.
 _turn = threading.RLock()
+_held: list[Path] = []  # by the thread whose turn it is, and so known to be up to date
 
 
 class BusyError(OSError):
@@ -37,8 +40,13 @@ class Database:
     def connect(self, patience_s: float = PATIENCE_S) -> Iterator[Connection]:
         """Hold the database for a block. Keep it short: everyone else waits meanwhile."""
         with _turn, self._open(patience_s) as connection:
-            self._migrate(connection)
-            yield connection
+            if self.path not in _held:
+                self._migrate(connection)
+            _held.append(self.path)
+            try:
+                yield connection
+            finally:
+                _held.pop()
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
@@ -53,7 +61,7 @@ class Database:
         with self.connect() as connection:
             cursor = connection.execute(sql, values)
             names = [column[0] for column in cursor.description]
-            return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+            return [dict(zip(names, map(_in_utc, row), strict=True)) for row in cursor.fetchall()]
 
     def _open(self, patience_s: float) -> Connection:
         self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -85,6 +93,22 @@ class Database:
             connection.execute(scripts[version])
             connection.execute("INSERT INTO migrations VALUES (?)", [version])
             connection.commit()
+
+
+def _in_utc(value: Any) -> Any:
+    """Moments come in the machine's zone, where sums go wrong as the clocks change."""
+    return value.astimezone(UTC) if isinstance(value, datetime) and value.tzinfo else value
+
+
+def insert_rows(connection: Connection, table: str, rows: str, key: str, value: str) -> None:
+    """Insert a JSON list of rows that share a key. Names that are no column are passed over."""
+    columns = connection.execute(f"DESCRIBE {table}").fetchall()
+    shape = json.dumps([{name: kind for name, kind, *_ in columns if name != key}])
+    connection.execute(
+        f"""INSERT INTO {table} BY NAME
+            SELECT ? AS {key}, row.* FROM (SELECT unnest(from_json(?, '{shape}')) AS row)""",
+        [value, rows],
+    )
 
 
 def migrations() -> dict[int, str]:

@@ -11,10 +11,11 @@ from typing import Any
 
 from snowcore.schemas.event import PlanRecord, StoredEvent
 from snowcore.schemas.plan import Plan, Step
-from snowcore.storage.database import Connection, Database
+from snowcore.storage.database import Database, insert_rows
 from snowcore.storage.events import UNFINISHED
 
-_RECORDS = f"SELECT {', '.join(PlanRecord.model_fields)} FROM stored_plans"
+_RECORDS = f"""SELECT {", ".join(PlanRecord.model_fields)} FROM stored_plans
+               JOIN (SELECT id AS event_id, storm_id FROM stored_events) USING (event_id)"""
 _STEPS = {"routes": {"__all__": {"steps"}}}
 
 
@@ -27,19 +28,21 @@ def store_plan(
     inputs: Mapping[str, bytes],
     starts_at: datetime | None = None,
     previous_id: str | None = None,
+    now: datetime | None = None,
 ) -> PlanRecord | None:
     """Store a plan and finish its event, in one transaction.
 
     Returns None, and stores nothing, if another run has finished the event first.
     """
-    now = datetime.now(UTC)
+    now = now or datetime.now(UTC)
     plan_id = f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
     digests = {role: hashlib.sha256(content).hexdigest() for role, content in inputs.items()}
     head = {
         "event_id": event.id,
         "arrival": event.arrival,
         "area": event.area,
-        "kind": event.kind,
+        "kind": "replan" if plan.resumed else "snowfall",
+        "storm_id": event.storm_id,
         "link": link,
         "created_at": now,
         "starts_at": starts_at or now,
@@ -60,11 +63,13 @@ def store_plan(
         ).fetchall():
             return None
         for table, rows in tables.items():
-            _insert(connection, table, rows, plan_id)
+            insert_rows(connection, table, rows, "plan_id", plan_id)
         connection.execute(
             "UPDATE stored_plans SET outline = ? WHERE plan_id = ?",
             [zlib.compress(outline.encode()), plan_id],
         )
+        sql = "UPDATE stored_storms SET is_settled = false WHERE storm_id = ?"
+        connection.execute(sql, [event.storm_id])
         for digest, content in packed:
             connection.execute(
                 "INSERT OR IGNORE INTO stored_inputs VALUES (?, ?)", [digest, content]
@@ -94,6 +99,11 @@ def recent_plans(
     """The latest plans, of one area if given; the newest request first."""
     sql = "WHERE area = coalesce(?, area) ORDER BY arrival DESC LIMIT ?"
     return _records(database, sql, area, limit)
+
+
+def storm_plans(database: Database, storm_id: str) -> list[PlanRecord]:
+    """A storm's plans, the oldest first."""
+    return _records(database, "WHERE storm_id = ? ORDER BY arrival", storm_id)
 
 
 def read_plan(database: Database, plan_id: str) -> Plan | None:
@@ -138,6 +148,10 @@ def _figures(plan: Plan) -> dict[str, Any]:
         "bound_makespan_s": plan.summary.lower_bound.makespan_s,
         "bound_total_s": plan.summary.lower_bound.total_s,
         "snow_cm": plan.snow_cm,
+        "bound_storm_cost": plan.summary.lower_bound.storm_cost,
+        "snow_ends_s": plan.storm and plan.storm.snow_ends_s,
+        "deepest_cm": plan.storm and {s.priority: s.deepest_cm for s in plan.storm.service},
+        "kept": bool(plan.resumed and plan.resumed.kept),
         "notes": plan.notes,
         "seed": plan.search.seed,
         "iterations": plan.search.iterations,
@@ -157,14 +171,3 @@ def _rows(plan: Plan, head: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
         ],
         "stored_unserved": [street.model_dump() for street in plan.unserved],
     }
-
-
-def _insert(connection: Connection, table: str, rows: str, plan_id: str) -> None:
-    """Insert a JSON list of rows at once; keys that are no column are passed over."""
-    columns = connection.execute(f"DESCRIBE {table}").fetchall()
-    shape = json.dumps([{name: kind for name, kind, *_ in columns if name != "plan_id"}])
-    connection.execute(
-        f"""INSERT INTO {table} BY NAME
-            SELECT ? AS plan_id, row.* FROM (SELECT unnest(from_json(?, '{shape}')) AS row)""",
-        [plan_id, rows],
-    )

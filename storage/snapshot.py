@@ -7,8 +7,9 @@ change. Each is replaced in one step.
 
 import os
 import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,11 @@ _SWEEPS = """SELECT plan_id, sum(hash(vehicle, step, actual_vehicle, actual_star
              FROM {} WHERE actual_vehicle IS NOT NULL GROUP BY plan_id"""
 _ACTUAL = (_SWEEPS.format("stored_actual_sweeps"), _SWEEPS.format("copy.planned_vs_actual"))
 BY_PLAN = {"steps": [_PLANS], "unserved": [_PLANS], "planned_vs_actual": [_PLANS, _ACTUAL]}
+# The `storms` and `passes` views change with the time of day too.
+_NEXT_CHANGE = """SELECT epoch(min(moment)) FROM (
+                      SELECT ended_at AS moment FROM stored_passes
+                      UNION ALL SELECT unnest([began_at, ends_at]) FROM stored_storms
+                  ) WHERE moment > now()"""
 
 
 def write_snapshot(database: Database, patience_s: float = PATIENCE_S) -> None:
@@ -58,13 +64,21 @@ def is_fresh(database: Database) -> bool:
     own = own_snapshot(database)
     if not own.exists() or not database.path.exists() or _log_of(database.path).exists():
         return False
+    with suppress(OSError, ValueError):
+        if time.time() >= float(_expiry(database).read_text()):
+            return False
     return own.stat().st_mtime_ns == database.path.stat().st_mtime_ns
+
+
+def _expiry(database: Database) -> Path:
+    return own_snapshot(database).with_name("good-until")
 
 
 def _update(database: Database, draft: Path, patience_s: float) -> None:
     quoted = str(draft).replace("'", "''")
     with database.connect(patience_s) as connection:
         changed_ns = database.path.stat().st_mtime_ns
+        ((good_until_s,),) = connection.execute(_NEXT_CHANGE).fetchall()
         # The older format lets analysts open it with any DuckDB from 1.1 on; 1.0 fails on `plans`.
         connection.execute(f"ATTACH '{quoted}' AS copy (STORAGE_VERSION 'v1.0.0')")
         changes = {view: _changes(connection, view) for view in _views(connection)}
@@ -76,6 +90,7 @@ def _update(database: Database, draft: Path, patience_s: float) -> None:
                 sql = f"INSERT INTO copy.{view} FROM {view} WHERE plan_id = ?"
                 connection.execute(sql, [plan_id])
         connection.execute("CHECKPOINT copy; DETACH copy")
+    _expiry(database).write_text(str(good_until_s or "inf"))
     os.utime(draft, ns=(changed_ns, changed_ns))
 
 

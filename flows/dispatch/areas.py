@@ -1,15 +1,16 @@
 """The areas that the service serves, and the names of their vehicles and streets."""
 
+import os
 import threading
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from snowcore.area.file import load_area
 from snowcore.flows.home import Home
 from snowcore.flows.maps import known_map
-from snowcore.flows.orders import resolve_order, understood
+from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
-from snowcore.schemas.event import Order
 from snowcore.schemas.spelling import loose
 from snowcore.streets.build import build_network
 from snowcore.streets.network import Network
@@ -42,7 +43,15 @@ class ServedArea:
             except (InputError, OSError) as error:
                 self.trouble = str(error)
 
-    def _fresh_network(self) -> Network:
+    def fresh_area(self) -> Area:
+        """The file as it is now, or else as it was when last read without fault."""
+        if self._edited_at() != self._read_version:
+            with suppress(InputError, OSError):
+                if (area := load_area(self.path)).name == self.name:
+                    return area
+        return self.area
+
+    def fresh_network(self) -> Network:
         """The network of the file as it is now. This may take as long as reading the map."""
         if self.network is None:
             with self._reading:  # it may be on its way
@@ -50,20 +59,9 @@ class ServedArea:
         if self.network is None or self._edited_at() != self._read_version:
             self.refresh()
         if (network := self.network) is None:
-            raise InputError(f"{self.name} cannot be read: {self.trouble}")
+            cause = str(self.trouble).replace(f"{self.path.parent}{os.sep}", "")
+            raise InputError(f"{self.name} cannot be read: {cause}")
         return network
-
-    def resolve_order(self, order: Order) -> Order:
-        """The order with its vehicle or street spelt as the area spells it."""
-        network = self._fresh_network()
-        try:
-            return resolve_order(network, order)
-        except InputError as error:
-            raise type(error)(f"in {self.name}, {error}") from None
-
-    def understood(self, order: Order) -> str | None:
-        """What a resolved order's street was taken to mean."""
-        return understood(self.network, order) if self.network else None
 
     def _edited_at(self) -> int | None:
         return self.path.stat().st_mtime_ns if self.path.exists() else None

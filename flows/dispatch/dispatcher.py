@@ -1,27 +1,19 @@
 """Where requests are handed in, whichever way they came: checked, then put on disk."""
 
 import threading
-from dataclasses import dataclass
 
 from snowcore.flows.dispatch.areas import ServedArea, spelt_alike
 from snowcore.flows.dispatch.batches import QueryBatches
 from snowcore.flows.home import Home
-from snowcore.flows.orders import in_sequence
+from snowcore.flows.storms import Receipt
+from snowcore.flows.storms.checking import check_request, known_order
+from snowcore.flows.storms.requests import store_request
 from snowcore.schemas.errors import InputError
-from snowcore.schemas.event import Event, Order
+from snowcore.schemas.event import Order
 from snowcore.schemas.request import EventRequest
 from snowcore.schemas.spelling import suggestion
-from snowcore.storage.events import add_event
-from snowcore.storage.orders import standing_orders
 
-
-@dataclass(frozen=True)
-class Receipt:
-    """A request that is on disk."""
-
-    event: Event
-    is_new: bool
-    orders: list[tuple[Order, str | None]]  # each with what its street was taken to mean
+__all__ = ["Dispatcher", "Receipt"]
 
 
 class Dispatcher:
@@ -44,30 +36,14 @@ class Dispatcher:
 
     def submit(self, request: EventRequest, source: str, reply_to: str | None = None) -> Receipt:
         """Queue a request. It is on disk when this returns."""
-        served = self.find(request.area)
-        asked = [self.resolve_order(served, order) for order in request.orders]
-        orders = self.in_sequence(served, asked)
-        given = request.model_dump(include=set(Event.model_fields), exclude_none=True)
-        event = Event(**{**given, "area": served.name}, source=source, reply_to=reply_to)
-        is_new = self.batches.run(lambda: add_event(self.home.database, event, orders))
+        served, database = self.find(request.area), self.home.database
+        has_names = request.orders or request.done or request.not_done
+        network, area = served.fresh_network() if has_names else None, served.fresh_area()
+        checked = check_request(database, area, network, request, source, reply_to)
+        receipt = self.batches.run(lambda: store_request(database, area, checked))
         self.work_waits.set()
-        return Receipt(event, is_new, [(order, served.understood(order)) for order in asked])
-
-    def in_sequence(self, served: ServedArea, orders: list[Order]) -> list[Order]:
-        """Resolved orders as they are stored, with the ends of those that they lift."""
-        if served.network is None or all(order.is_for_vehicle for order in orders):
-            return orders
-        standing = self.batches.run(lambda: standing_orders(self.home.database, served.name))
-        return in_sequence(served.network, orders, standing)
+        return receipt
 
     def resolve_order(self, served: ServedArea, order: Order) -> Order:
-        """As the area's own, but an order can be lifted though its subject has left the area."""
-        try:
-            return served.resolve_order(order)
-        except InputError:
-            if order.verb not in ("up", "open", "normal"):
-                raise
-            standing = standing_orders(self.home.database, served.name)
-            if subject := spelt_alike(order.subject, [each.subject for each in standing]):
-                return order.model_copy(update={"subject": subject})
-            raise
+        """The order with its vehicle or street spelt as the area spells it."""
+        return known_order(self.home.database, served.area, served.fresh_network(), order)

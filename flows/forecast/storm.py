@@ -5,9 +5,11 @@ from itertools import accumulate
 
 from pydantic import BaseModel
 
+from snowcore.flows.forecast.curve import differs, snowfall_to_plan
 from snowcore.flows.forecast.replies import HOUR, Hours, hour_of
 from snowcore.schemas.area import Area
 from snowcore.schemas.forecast import ForecastSettings
+from snowcore.schemas.snowfall import Snowfall
 
 TRACE_CM = 0.05  # an hour with less does not keep a storm going
 
@@ -23,6 +25,7 @@ class Storm(BaseModel):
     planned_cm: float = 0  # the snow when it called for the latest
     due: list[str] = []  # the rules that were due then
     ploughs_at: datetime | None = None  # when enough would lie for the first of them
+    snowfall: Snowfall | None = None  # under a standard: the hours then; none if called off
 
     @property
     def snow_cm(self) -> float:
@@ -36,10 +39,12 @@ def follow(
     area: Area,
     now: datetime,
     cleared_at: datetime | None = None,
+    told_over_at: datetime | None = None,
 ) -> Storm | None:
     """The storm after one more forecast, with `plans` raised if other streets are now due.
 
     `cleared_at` is when the area's latest plan ends. No new storm counts what fell before that.
+    Under a standard any notable change calls for a plan, of the snow since `told_over_at`.
     """
     limits = area.forecast or ForecastSettings()
     hour = hour_of(now)
@@ -58,12 +63,22 @@ def follow(
         storm = Storm(first_seen=now, expected_until=hour, since=since)
     until = max([storm.expected_until, *(time for time in hours if hours[time])])
     storm = storm.model_copy(update={"hours": hours, "expected_until": until})
+    if area.has_standard:
+        return _by_the_hour(storm, snowfall_to_plan(hours, area, told_over_at), area)
     due = [rule.name for rule in area.streets if rule.sweeps and storm.snow_cm >= rule.from_cm]
     if storm.snow_cm < limits.from_cm or not due or due == storm.due:
         return storm
     enough_cm = max(limits.from_cm, min(rule.from_cm for rule in area.streets if rule.sweeps))
     change = {"plans": storm.plans + 1, "planned_cm": storm.snow_cm, "due": due}
     return storm.model_copy(update=change | {"ploughs_at": _reaches(storm.hours, enough_cm)})
+
+
+def _by_the_hour(storm: Storm, snowfall: Snowfall | None, area: Area) -> Storm:
+    if not (differs(storm.snowfall, snowfall, area) if snowfall else storm.snowfall):
+        return storm
+    planned_cm = snowfall.total_cm if snowfall else 0
+    change = {"plans": storm.plans + 1, "planned_cm": planned_cm, "snowfall": snowfall}
+    return storm.model_copy(update=change)
 
 
 def _revised(storm: Storm, forecast: Hours, hour: datetime) -> Hours:

@@ -16,10 +16,12 @@ from snowcore.flows.home.service_info import ServiceInfo, write_service_info
 from snowcore.flows.notify import announce
 from snowcore.flows.pipeline import prefect_server
 from snowcore.flows.service.unannounced import unannounced_outcomes
+from snowcore.flows.storms.upkeep import keep_up
 from snowcore.schemas.errors import InputError
 
 LOOK_EVERY_S = 0.2  # for new events
 ASK_EVERY_S = 2  # for runs that Prefect has scheduled
+KEEP_UP_EVERY_S = 15  # for orders and storms that have ended
 RETRY_S = 5
 
 log = logging.getLogger(__name__)
@@ -43,6 +45,7 @@ class PlanningThread(threading.Thread):
     def run(self) -> None:
         for served in self._dispatcher.areas.values():
             _in_thread(served.refresh)
+        _in_thread(self._keep_up)
         while not self._stopping.is_set():
             try:
                 from snowcore.search.warm import warm_up
@@ -53,6 +56,15 @@ class PlanningThread(threading.Thread):
             except Exception as error:
                 self._report(error)
             self._stopping.wait(RETRY_S)
+
+    def _keep_up(self) -> None:
+        """Do what the passing of time calls for. It needs no Prefect."""
+        while not self._stopping.wait(KEEP_UP_EVERY_S):
+            for served in self._dispatcher.areas.values():
+                try:
+                    keep_up(self._dispatcher.home, served.area)
+                except Exception as error:
+                    log.error("%s: its storms were not kept up: %s", served.name, _words(error))
 
     def _work(self, url: str) -> None:
         """Returns when the service stops, or Prefect or the database does."""

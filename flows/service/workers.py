@@ -12,10 +12,11 @@ from datetime import UTC, datetime, timedelta
 
 from snowcore.flows.dispatch.areas import ServedArea
 from snowcore.flows.dispatch.dispatcher import Dispatcher
-from snowcore.flows.notify import announce
+from snowcore.flows.notify import tell
 from snowcore.flows.pipeline import plan_event
 from snowcore.flows.pipeline.publishing import cause_of, give_up
 from snowcore.flows.service.unannounced import marked_until_announced
+from snowcore.flows.storms.filing import is_due, settle
 from snowcore.schemas.area import Area
 from snowcore.schemas.event import StoredEvent
 from snowcore.search.options import cores
@@ -57,10 +58,19 @@ class Workers:
                 queues.setdefault(event.area, []).append(event)
         for name, queue in queues.items():
             served = self._dispatcher.areas[name]
-            event = self._skip_replaced(queue, served.area)
+            event = self._skip_replaced(self._filed(queue, served.area), served.area)
             if name not in in_hand and self._has_room_for(event):
                 self._in_hand[name] = event
                 threading.Thread(target=self._work, args=(served, event), daemon=True).start()
+
+    def _filed(self, queue: list[StoredEvent], area: Area) -> list[StoredEvent]:
+        """Events that came by the database alone are not yet under their storms."""
+        if all(event.effect for event in queue):
+            return queue
+        database = self._dispatcher.home.database
+        with database.connect():
+            settle(database, area.name, area)
+            return [get_event(database, event.id) or event for event in queue]
 
     def _is_worth_a_look(self) -> bool:
         """Reading the queue is costly. Other programs' events show in the file's time of change."""
@@ -72,7 +82,8 @@ class Workers:
 
     def _has_room_for(self, event: StoredEvent) -> bool:
         """Searches run by the clock, so too many at once spoil them all. Re-plans cannot wait."""
-        return event.kind == "replan" or len(self._in_hand) < max(2, cores() // 2)
+        is_replan = event.kind == "replan" or event.effect == "revise"
+        return is_replan or len(self._in_hand) < max(2, cores() // 2)
 
     def _skip_replaced(self, queue: Sequence[StoredEvent], area: Area) -> StoredEvent:
         """Returns the first event that is still wanted."""
@@ -85,8 +96,10 @@ class Workers:
         for event in queue:
             if event.id in replaced and event.reply_to:
                 text = f"{area.name}: a later request takes the place of this one."
-                threading.Thread(target=announce, args=(text, event.reply_to), daemon=True).start()
-        return next(event for event in queue if event.id not in replaced)
+                threading.Thread(target=tell, args=(text, event.reply_to), daemon=True).start()
+        # Tonight's re-plan does not wait for the plan of a later storm.
+        firsts = {e.storm_id: e for e in reversed(queue) if e.id not in replaced}.values()
+        return min(firsts, key=lambda event: (event.kind != "replan", event.arrival))
 
     def _work(self, served: ServedArea, event: StoredEvent) -> None:
         try:
@@ -107,7 +120,7 @@ class Workers:
         home = self._dispatcher.home
         if event.attempts >= MOST_ATTEMPTS:
             cause = f"the service stopped in each of {event.attempts} runs; is it short of memory?"
-            give_up(home, event, "failed", cause)
+            give_up(home, event, "failed", cause, served.area)
             return
         log.info("%s: event %r from %s begins", served.name, event.id, event.source)
         try:
@@ -123,16 +136,18 @@ class Workers:
 def replacements(queue: Sequence[StoredEvent], area: Area) -> dict[str, str]:
     """For each queued event whose plan would be out of date at once, the event that replaces it.
 
-    A new plan replaces all before it. Orders stand whatever happens to the re-plan that came with
-    them, so a re-plan replaces earlier re-plans.
+    Within a storm, a new plan replaces all before it. Orders and facts stand whatever happens to
+    the re-plan that came with them, so a re-plan replaces earlier re-plans.
     """
-    least_cm = min((rule.from_cm for rule in area.streets if rule.sweeps), default=0)
     replaced: dict[str, str] = {}
-    latest: dict[str, str] = {}
+    latest: dict[tuple[str | None, str], str] = {}
     for event in reversed(queue):
-        if later := latest.get("snowfall") or latest.get(event.kind):
+        storm = event.storm_id
+        if event.effect in ("none", "over"):
+            continue
+        if later := latest.get((storm, "snowfall")) or latest.get((storm, event.kind)):
             if event.status == "queued":
                 replaced[event.id] = later
-        elif event.kind == "replan" or event.snow_cm is None or event.snow_cm >= least_cm:
-            latest[event.kind] = event.id
+        elif event.kind == "replan" or is_due(area, event.snow_cm):
+            latest[storm, event.kind] = event.id
     return replaced

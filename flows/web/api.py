@@ -33,6 +33,8 @@ def api_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
                 {"verb": order.verb, "subject": order.subject, "understood": meaning}
                 for order, meaning in receipt.orders
             ]
+        if receipt.is_new:
+            state["said"] = receipt.said
         location = {"Location": f"/events/{quote(event_id, safe='')}"}
         return JSONResponse({**state, "repeated": not receipt.is_new}, 202, location)
 
@@ -45,7 +47,7 @@ def api_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         if event is None:
             raise HTTPException(404, "there is no event with this id")
         plan = plan_record(database, event.plan_id) if event.plan_id else None
-        state = event.model_dump(mode="json", exclude={"arrival"})
+        state = event.model_dump(mode="json", exclude={"arrival", "effect", "undone_by"})
         return {**state, "report_url": plan and settings.report_url(plan.link)}
 
     @routes.get("/plans/{plan_id}")
