@@ -1,6 +1,7 @@
 """The turn sheet that a driver takes along."""
 
 from bisect import bisect_right
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -67,6 +68,11 @@ def _dated(briefing: Briefing, trip: Trip) -> str:
 
 def _rows(briefing: Briefing, trip: Trip, stint: Stint) -> list[Row]:
     network, rows = briefing.network, []
+    if first := stint.lines[0]:
+        wait = trip.directions[first - 1]
+        if wait.step.lap is None:  # the sheet tells a wait in the yard by its end
+            start = replace(wait, instruction="Start from the depot")
+            rows.append(Row(first, start, briefing.wall.time(wait.end_s), "", "", "", 0))
     for index in stint.lines:
         line = trip.directions[index]
         row = Row(

@@ -60,7 +60,8 @@ class Depths:
         slots = np.ceil(times_s * SLOTS / max(end_s, 1) - 1e-6)
         order = np.lexsort((depths_cm, slots))
         peaks = order[np.diff(slots[order], append=np.inf) > 0]
-        return times_s[peaks], depths_cm[peaks]
+        left_cm = curve.by(end_s) - curve.by(oldest_s[np.searchsorted(to_s, end_s, "right")])
+        return np.append(times_s[peaks], end_s), np.append(depths_cm[peaks], left_cm)
 
     def chart(self, x: Axis, colours: Mapping[int | None, str]) -> Chart:
         """The snowfall, and each priority's deepest snow against its limit."""

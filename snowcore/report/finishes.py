@@ -94,7 +94,9 @@ def since_start_s(plan: Plan) -> float:
     """How long the work had gone on when a re-plan began, over all the plans before it."""
     if plan.resumed is None:
         return 0
-    progress = plan.resumed.progress
+    if plan.resumed.since_start_s is not None:
+        return plan.resumed.since_start_s
+    progress = plan.resumed.progress  # a stored plan may lack the figure
     return progress.at_s - min([0, *(sweep.start_s or 0 for sweep in progress.done)])
 
 

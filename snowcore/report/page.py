@@ -65,6 +65,3 @@ def _leaflet(name: str) -> Markup:
     """One of Leaflet's files, less its references to files that the page does not carry."""
     text = (Path(leaflet.BASE_DIR) / name).read_text("utf-8")
     return Markup(re.sub(r"//# sourceMappingURL=\S+|background-image: url\(images/\S+;", "", text))
-
-
-_templates = templates

@@ -24,11 +24,6 @@ class StormWords:
         self.misses = [service for service in storm.service if service.overdue_km > 0]
         self.is_partial = plan.summary.vehicles_needed is not None
 
-    @property
-    def is_missed(self) -> bool:
-        """Streets that a small fleet never reaches miss the standard too."""
-        return self.area.has_standard and (bool(self.misses) or self.is_partial)
-
     def headline(self) -> str:
         """Who goes out first and when, and whether the standard will be met."""
         if out := sum(shift.under_way for shift in self.shifts):
@@ -40,8 +35,13 @@ class StormWords:
             )
         if not self.area.has_standard:
             return f"{crews}."
-        if self.is_missed:
-            return f"{crews}. The standard will not be met everywhere."
+        if self.is_partial:
+            return f"{crews}. The fleet is too small to meet the standard."
+        if self.misses:
+            lanes = self.units.length(1000 * sum(service.overdue_km for service in self.misses))
+            worst = priority_name(min(service.priority for service in self.misses)).lower()
+            down = " and below" if len(self.misses) > 1 else ""
+            return f"{crews}. The standard will be missed on {lanes} of lane ({worst}{down})."
         served = " on the streets served" if self.plan.unserved else ""
         onward = " from here on" if self.plan.resumed else ""
         return f"{crews}. The standard will be met{served}{onward}."

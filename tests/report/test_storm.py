@@ -33,7 +33,7 @@ def depths_of(network, plan):
 def test_the_first_lines_answer_the_supervisor():
     assert summary_lines(storm_plan(), storm_village().area) == [
         "Testville, 10 cm of snow: call 1 crew in for Sat 10 Jan 20:00. "
-        "The standard will not be met everywhere.",
+        "The standard will be missed on 1.6 km of lane (priority 1).",
         "Call in for Sat 20:00: truck-1; back by 23:00.",
         "Call in for Sun 03:00: truck-1, truck-2; back by 04:00.",
         "Priority 1 misses the standard: 1.6 km of lane overdue, by up to 2 h, "
@@ -62,7 +62,7 @@ def test_the_standard_is_called_met_only_where_there_is_one_and_the_fleet_gets_r
     assert summary_lines(plan, area)[0].endswith("The standard will be met.")
     assert "standard" not in summary_lines(plan, village().area)[0]
     plan.summary.vehicles_needed = 3
-    assert summary_lines(plan, area)[0].endswith("will not be met everywhere.")
+    assert summary_lines(plan, area)[0].endswith("too small to meet the standard.")
 
 
 @pytest.mark.parametrize(("rested_s", "under_way"), [(None, True), (1800, True), (HOUR, False)])
@@ -78,8 +78,8 @@ def test_the_chart_follows_the_deepest_lane_and_keeps_its_peaks():
     network, plan = storm_village(), storm_plan()
     depths = depths_of(network, plan)
     times_s, depths_cm = depths.deepest_cm(1, 10 * HOUR)
-    at = np.interp(HOUR * np.array([2, 4, 7, 10]), times_s, depths_cm)
-    assert at == pytest.approx([2, 1.75, 2.75, 5], abs=0.03)
+    at = np.interp(HOUR * np.array([2, 4, 7, 9.2, 10]), times_s, depths_cm)
+    assert at == pytest.approx([2, 1.75, 2.75, 4.95, 0.75], abs=0.03)
     assert depths.deepest_cm(2, 10 * HOUR)[1].max() == pytest.approx(9.75)
     chart = depths.chart(clock_axis(WallClock.of(plan, network.area), 10 * HOUR), {})
     assert [each.points[0][1] for each in chart.series if each.dashed] == [3, 12]
@@ -128,6 +128,7 @@ def test_the_sheet_is_split_by_shift_and_lap_and_names_a_circuit_that_repeats(fo
     ]
     assert "21:30 Refill with salt, 30 min. <b>Follow the directions of" in sheet
     assert "Wait at the depot until 21:30 (30 min)" in sheet
+    assert "<td>1</td><td>20:00</td><td></td><td><b>Start from the depot" in sheet
     assert "Rest until Sun 03:00 (4 h)" in sheet
     assert sheet.count("Head east") == 3  # it leaves the yard with no U-turn
 

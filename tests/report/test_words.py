@@ -111,6 +111,8 @@ def test_a_replans_deadline_counts_from_the_first_plans_start():
         "Priority 1 (main): clear in 40 min, 1 h 40 min after the work began, "
         "10 min past its deadline of 1 h 30 min."
     )
+    plan.resumed.since_start_s = 3900
+    assert "15 min past its deadline" in summary_lines(plan, area)[1]
 
 
 def test_all_is_called_served_only_on_the_evidence_there_is():
