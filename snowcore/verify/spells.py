@@ -8,7 +8,7 @@ from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.verify.faults import SLACK_S
 from snowcore.verify.replay import Replay
 from snowcore.verify.snow import TRACE_CM, Snow
-from snowcore.verify.sweeps import lanes_of
+from snowcore.verify.sweeps import lanes_of, within_reach
 from snowcore.verify.timing import Clock
 
 
@@ -27,14 +27,15 @@ def spells(replay: Replay, clock: Clock, snow: Snow, *, worst: bool) -> Spells:
     """The spells that end after second 0, at their best or at their worst.
 
     A pass may be timed at any moment from entering a link to the end of its segment. The snow
-    that no pass follows counts only at the worst, until the plan and the snowfall are both over.
+    that no pass follows counts only at the worst, until the plan and the snowfall are both over,
+    and never on a street that no vehicle can plough.
     """
     survey, network = replay.survey, replay.network
     lanes, cleared = lanes_of(survey)
     link, early_s, late_s, own = _passes(replay, clock, snow)
     link = cleared[link]
     if worst:
-        last = np.repeat(np.arange(len(lanes)), lanes)
+        last = np.repeat(np.arange(len(lanes)), lanes * within_reach(replay))
         over_s = np.full(len(last), max(snow.until_s, replay.route_s.max(initial=0)))
         link, own = np.append(link, last), np.append(own, np.ones(len(last), np.bool_))
         early_s, late_s = np.append(early_s, over_s), np.append(late_s, over_s)

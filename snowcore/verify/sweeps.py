@@ -70,6 +70,13 @@ def lanes_of(survey: Survey) -> tuple[Ints, Ints]:
     return lanes * ~survey.excluded[survey.segment], cleared
 
 
+def within_reach(replay: Replay) -> Flags:
+    """By link: whether any vehicle in service could clear its lanes."""
+    survey = replay.survey
+    able = _able(survey, replay.rules.main).sum(axis=0)[survey.arc]
+    return np.where(survey.network.free[survey.segment] == Free.SINGLE, _either_way(able), able) > 0
+
+
 def _due(survey: Survey) -> dict[str, Ints]:
     """By link: the sweeps of each kind. One that may go either way stands in both directions."""
     network = survey.network

@@ -121,3 +121,18 @@ def test_a_bad_area_is_explained_and_nothing_is_stored(town, home, tmp_path, com
     out = ["--out", tmp_path / "out"] if command == "plan" else []
     assert words in refusal(command, area_file, *out, "--home", home.path)
     assert [path.name for path in tmp_path.iterdir()] == ["area"]
+
+
+def test_a_snowfall_gives_a_storm_plan_whose_notes_say_how_it_was_read(town, area_keys, tmp_path):
+    area_keys["streets"][0] |= {"max_cm": 1}
+    area_file, snow = town.write(tmp_path, **area_keys), tmp_path / "snow.csv"
+    snow.write_text("Time;Snow (in)\n20.1.2026 21:00;1,5\n21.1.2026 00:00;1\n")
+    command = ["plan", area_file, "--out", tmp_path / "out", "--snowfall", snow]
+    snowcore(*command, "--iterations", "50")
+    plan = load_plan(tmp_path / "out")
+    assert (plan.snow_cm, plan.storm.starts_at.isoformat()) == (6.35, "2026-01-20T21:00:00+00:00")
+    assert any(step.interim for route in plan.routes for step in route.steps)
+    assert any("'Snow (in)', in inches" in note for note in plan.notes)
+    snowcore("check", area_file, tmp_path / "out")
+    assert "leave out --snow-cm" in refusal(*command, "--snow-cm", "5")
+    assert "cannot plan a storm" in refusal(*command, "--exact")
