@@ -10,7 +10,7 @@ features:
     - command: /snow
       url: https://snow.example.org/chat/slack
       description: Plan and re-plan the snow clearing
-      usage_hint: help | status | plan AREA 12cm | down truck-3 | close Main Street
+      usage_hint: help | status | plan 12cm | truck 3 is down | Main St closed | undo
       should_escape: false
 oauth_config:
   scopes:

@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from snowcore.flows.cli.options import AreaArgument, HomeOption, SnowOption, short_name
+from snowcore.flows.cli.options import (
+    AreaArgument,
+    HomeOption,
+    SnowfallOption,
+    SnowOption,
+    short_name,
+)
+from snowcore.flows.cli.snow_flags import AfreshOption, snow_keys
 from snowcore.schemas.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,6 +22,8 @@ if TYPE_CHECKING:
 def event(
     area_file: AreaArgument,
     snow_cm: SnowOption = None,
+    snowfall: SnowfallOption = None,
+    afresh: AfreshOption = False,
     event_id: Annotated[
         str | None,
         typer.Option("--id", callback=short_name, help="The event's id. One id makes one plan."),
@@ -29,8 +38,8 @@ def event(
     from snowcore.flows.cli.user import user_name
     from snowcore.flows.home import Home
     from snowcore.flows.home.service_info import running_service
-    from snowcore.schemas.event import Event
-    from snowcore.storage.events import add_event
+    from snowcore.flows.storms import take_request
+    from snowcore.schemas.request import read_request
 
     area, state = load_area(area_file), Home.find(home)
     service = running_service(state)
@@ -38,11 +47,15 @@ def event(
         raise InputError(
             f"{area_file}: name: the service serves {', '.join(service.areas)}, not {area.name}"
         )
-    asked = Event(area=area.name, snow_cm=snow_cm, source="command", asked_by=user_name())
-    asked = asked.model_copy(update={"id": event_id or asked.id})
-    if not add_event(state.database, asked):
+    keys = {"id": event_id, "area": area.name, "asked_by": user_name(), "afresh": afresh}
+    request = read_request(keys | snow_keys(area, snow_cm, snowfall))
+    receipt = take_request(state, area, None, request, "command")
+    asked = receipt.event
+    if receipt.is_new:
+        typer.echo("\n".join(receipt.said), err=True)
+    else:
         typer.echo(f"Event {asked.id} is known already, and gets no second plan.", err=True)
-    if not service:
+    if receipt.is_queued and not service:
         typer.echo(f"No service runs on {state.path}; the event waits for one.", err=True)
     typer.echo(asked.id)
     if wait:

@@ -1,5 +1,6 @@
 """`snowcore replan`: plan what is left, from where the vehicles are."""
 
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,20 +11,25 @@ from snowcore.flows.cli.options import (
     HomeOption,
     IterationsOption,
     SeedOption,
+    SnowfallOption,
     number_option,
     search_from,
     short_name,
 )
+from snowcore.flows.cli.snow_flags import read_snow, snow_keys
 from snowcore.schemas.errors import InputError
 
 if TYPE_CHECKING:
+    from snowcore.flows.home import Home
     from snowcore.schemas.area import Area
-    from snowcore.schemas.event import Order, Verb
-    from snowcore.search.options import Search
 
 
 def _order(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, callback=short_name)
+
+
+def _fact(flag: str, text: str) -> Any:
+    return typer.Option(flag, help=text)
 
 
 Names = list[str] | None
@@ -39,6 +45,19 @@ def replan(
     open: Annotated[Names, _order("STREET", "End its closure.")] = None,
     first: Annotated[Names, _order("STREET", "Clear it before all others.")] = None,
     normal: Annotated[Names, _order("STREET", "Give it back its usual priority.")] = None,
+    done: Annotated[Names, _order("STREET", "It is cleared, whatever the record says.")] = None,
+    not_done: Annotated[Names, _order("STREET", "It is still to be cleared.")] = None,
+    since: Annotated[str | None, _order("TIME", "When it happened, such as 5:10.")] = None,
+    until: Annotated[str | None, _order("TIME", "The orders' end: 6am, 2h, or storm.")] = None,
+    remark: Annotated[str | None, _order("TEXT", "Kept with the orders.")] = None,
+    at_depot: Annotated[bool, _fact("--at-depot", "With --up: it is at its depot.")] = False,
+    leaving: Annotated[bool, _fact("--leaving", "The vehicles are only now leaving.")] = False,
+    over: Annotated[bool, _fact("--over", "End the storm.")] = False,
+    undo: Annotated[bool, _fact("--undo", "Take back the last thing said.")] = False,
+    snowfall: SnowfallOption = None,
+    fallen_cm: Annotated[
+        float | None, number_option("--fallen-cm", "The snow measured so far.", min=0, max=1000)
+    ] = None,
     after_min: Annotated[
         float | None,
         number_option(
@@ -62,93 +81,76 @@ def replan(
     seed: SeedOption = 0,
     home: HomeOption = None,
 ) -> None:
-    """Re-plan mid-storm. Orders may be repeated, and stand until their opposite is given."""
+    """Re-plan mid-storm. Orders may be repeated, and stand until their end or their opposite."""
     from snowcore.area.file import load_area
+    from snowcore.flows.cli.request import request_plan, signed_request
     from snowcore.flows.common.settings import load_settings
+    from snowcore.flows.home import Home
     from snowcore.schemas.event import Order
 
     area = load_area(area_file)
-    given: dict[Verb, Names] = {
-        "up": up,
-        "open": open,
-        "normal": normal,
-        "down": down,
-        "close": close,
-        "first": first,
-    }
-    orders = [Order(verb=verb, subject=name) for verb in given for name in given[verb] or ()]
+    orders: dict[Any, Names] = {"up": up, "open": open, "normal": normal}
+    orders |= {"down": down, "close": close, "first": first}
+    facts = {"done": done, "not_done": not_done, "since": since, "until": until, "remark": remark}
+    flags = {"at_depot": at_depot, "leaving": leaving, "over": over, "undo": undo}
+    told: dict[str, Any] = {key: value for key, value in {**facts, **flags}.items() if value}
     if seconds is None and iterations is None:
         seconds = load_settings().replan_s
     search = search_from(seconds=seconds, iterations=iterations, seed=seed)
-    if not plan_file and not out:
-        _replan_stored(area_file, area, orders, after_min, search, home)
-    elif plan_file and out and after_min is not None:
-        _replan_file(plan_file, area, orders, after_min, search, home, out)
-    else:
-        raise InputError("to re-plan a file, give all of --plan, --after-min and --out")
+    if plan_file or out:
+        from snowcore.flows.cli.replan_file import Change, replan_file
+
+        if not (plan_file and out and after_min is not None):
+            raise InputError("to re-plan a file, give all of --plan, --after-min and --out")
+        if told:
+            flag = next(iter(told)).replace("_", "-")
+            raise InputError(f"--{flag}: a plan's file has no storm's record; leave out --plan")
+        given = [Order(verb=verb, subject=name) for verb in orders for name in orders[verb] or ()]
+        snow = read_snow(area, snowfall) if snowfall else None
+        change = Change(60 * after_min, given, snow, fallen_cm)
+        replan_file(plan_file, area, change, search, home, out)
+        return
+    state = Home.find(home)
+    at = _moment(state, area, after_min, needs_plan=not undo)
+    keys = {key: names for key, names in orders.items() if names} | snow_keys(area, None, snowfall)
+    keys |= told | _times(area, since, until, at)
+    request = signed_request(area, kind="replan", starts_at=at, fallen_cm=fallen_cm, **keys)
+    request_plan(state, area_file, area, request, search)
 
 
-def _replan_stored(
-    area_file: Path,
-    area: "Area",
-    orders: list["Order"],
-    after_min: float | None,
-    search: "Search",
-    folder: Path | None,
-) -> None:
-    from datetime import timedelta
-
-    from snowcore.flows.cli.request import request_plan
-    from snowcore.flows.home import Home
-    from snowcore.schemas.event import Event
+def _moment(
+    home: "Home", area: "Area", after_min: float | None, *, needs_plan: bool
+) -> datetime | None:
+    """The moment that stands for now, if one is given."""
+    from snowcore.flows.common import clock
+    from snowcore.flows.storms import plan_in_force
     from snowcore.storage.plans import current_plan
 
-    home = Home.find(folder)
-    current = current_plan(home.database, area.name) if home.database.path.exists() else None
-    if not current:
+    database, plan = home.database, None
+    if database.path.exists():
+        plan = plan_in_force(database, area.name, clock.now()) or current_plan(database, area.name)
+    if not plan and (needs_plan or after_min is not None):
         raise InputError(
             f"{home.path}: there is no plan of {area.name} to change; "
             "make one with `snowcore run`, or give --plan"
         )
-    at = None if after_min is None else current.starts_at + timedelta(minutes=after_min)
-    event = Event(area=area.name, kind="replan", snow_cm=current.snow_cm, starts_at=at)
-    request_plan(home, area_file, area, event, search, orders)
+    return plan.starts_at + timedelta(minutes=after_min) if plan and after_min is not None else None
 
 
-def _replan_file(
-    plan_file: Path,
-    area: "Area",
-    orders: list["Order"],
-    after_min: float,
-    search: "Search",
-    home: Path | None,
-    out: Path,
-) -> None:
-    from dataclasses import replace
+def _times(
+    area: "Area", since: str | None, until: str | None, at: datetime | None
+) -> dict[str, datetime | str]:
+    from snowcore.flows.chat.requests import until_moment
+    from snowcore.flows.chat.times import past_moment
+    from snowcore.flows.common import clock
 
-    from snowcore import planner
-    from snowcore.flows.cli.local import load_town, print_result, require_writable
-    from snowcore.flows.cli.orders import checked_orders
-    from snowcore.flows.cli.progress import show_progress
-    from snowcore.flows.orders import block_notes, in_sequence, with_orders
-    from snowcore.report import write_outputs
-    from snowcore.timetable.clock import progress_by_clock
-    from snowcore.verify import load_plan
-
-    previous = load_plan(plan_file)
-    if previous.area and previous.area != area.name:
-        raise InputError(f"{plan_file}: area: this is a plan of {previous.area}, not {area.name}")
-    require_writable(out)
-    with show_progress() as display:
-        town = load_town(area, previous.snow_cm, home, fetch=False)
-        orders = in_sequence(town.network, checked_orders(town.network, orders, display), [])
-        network = replace(town.network, area=with_orders(area, orders, town.network))
-        display.stage("Searching")
-        progress = progress_by_clock(network, previous, 60 * after_min)
-        made = planner.replan(
-            network, previous, progress, search, times=town.times, watch=display.watch
-        )
-        made.notes += [*town.notes, *block_notes(network)]
-        display.stage("Writing the report")
-        report = write_outputs(network, made, out, previous=previous)
-    print_result(made, area, report)
+    now, flag, times = at or clock.now(), "--since", dict[str, datetime | str]()
+    try:
+        if since:
+            times["since"] = past_moment(since, area.timezone, now)
+        if until:
+            flag = "--until"
+            times["until"] = until_moment(until, area, now)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+    return times

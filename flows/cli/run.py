@@ -10,15 +10,19 @@ from snowcore.flows.cli.options import (
     IterationsOption,
     SecondsOption,
     SeedOption,
+    SnowfallOption,
     SnowOption,
     search_from,
     short_name,
 )
+from snowcore.flows.cli.snow_flags import AfreshOption, snow_keys
 
 
 def run(
     area_file: AreaArgument,
     snow_cm: SnowOption = None,
+    snowfall: SnowfallOption = None,
+    afresh: AfreshOption = False,
     seconds: SecondsOption = None,
     iterations: IterationsOption = None,
     seed: SeedOption = 0,
@@ -30,13 +34,10 @@ def run(
 ) -> None:
     """Plan an area, store the plan, and publish its report."""
     from snowcore.area.file import load_area
-    from snowcore.flows.cli.request import request_plan
+    from snowcore.flows.cli.request import request_plan, signed_request
     from snowcore.flows.home import Home
-    from snowcore.schemas.event import Event
 
     area = load_area(area_file)
-    event = Event(area=area.name, snow_cm=snow_cm)
-    if event_id:
-        event = event.model_copy(update={"id": event_id})
+    request = signed_request(area, id=event_id, afresh=afresh, **snow_keys(area, snow_cm, snowfall))
     search = search_from(seconds=seconds, iterations=iterations, seed=seed)
-    request_plan(Home.find(home), area_file, area, event, search)
+    request_plan(Home.find(home), area_file, area, request, search)

@@ -1,5 +1,5 @@
 """Posts to Slack, Mattermost and Teams."""
 
-from snowcore.flows.notify.post import announce
+from snowcore.flows.notify.post import announce, tell
 
-__all__ = ["announce"]
+__all__ = ["announce", "tell"]

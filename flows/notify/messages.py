@@ -2,7 +2,12 @@
 
 import html
 import re
+from datetime import datetime
 from typing import Any, Literal
+from zoneinfo import ZoneInfo
+
+from snowcore.flows.common import clock
+from snowcore.schemas.area import Area
 
 ChatService = Literal["slack", "mattermost", "teams"]
 Message = dict[str, Any]
@@ -10,6 +15,30 @@ Message = dict[str, Any]
 MOST_CHARACTERS = 3500
 _LINK = re.compile(r"(https?://[\w.:/%~\[\]-]+/reports/[\w./%-]+)")
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>#|~&]")
+# The folders of a path, which may hold spaces, though not at their ends.
+_FOLDERS = re.compile(
+    r"""(?<![^\s'"(=])(?:/|[A-Z]:\\)(?:[^\s/\\:'"]+(?: [^\s/\\:'"]+){0,3}[/\\])+"""
+)
+_REPORT = re.compile(r"/(?:reports|published)/[\w-]{16,}/")
+
+
+def local_time(moment: datetime, area: Area) -> str:
+    """Such as `Thu 7 Jan 04:00`, in the area's time zone."""
+    local = moment.astimezone(ZoneInfo(area.timezone))
+    return f"{local:%a} {local.day} {local:%b %H:%M}"
+
+
+def dated(text: str, area: Area | None) -> str:
+    """The text with the area's date and time at the end of its first line."""
+    if area is None:
+        return text
+    first, gap, rest = text.partition("\n")
+    return f"{first} ({local_time(clock.now(), area)}){gap}{rest}"
+
+
+def without_folders(text: str) -> str:
+    """Files keep their names, but chat is told where the server keeps none but reports."""
+    return _FOLDERS.sub(lambda found: found[0] if _REPORT.search(found[0]) else "", text)
 
 
 def reply(service: ChatService, text: str, *, public: bool) -> Message:
@@ -38,7 +67,7 @@ def posting(service: ChatService, text: str) -> Message:
             if line
         ],
         "actions": [
-            {"type": "Action.OpenUrl", "title": "Open the report", "url": link}
+            {"type": "Action.OpenUrl", "title": _title(link), "url": link}
             for link in _LINK.findall(text)
         ],
     }
@@ -46,9 +75,13 @@ def posting(service: ChatService, text: str) -> Message:
     return {"type": "message", "attachments": [attachment]}
 
 
+def _title(link: str) -> str:
+    return "Open the storm's record" if link.endswith("/storm.html") else "Open the report"
+
+
 def _clipped(text: str) -> str:
-    """Cut from the middle, as the link comes last."""
-    half = MOST_CHARACTERS // 2
+    """Without the server's folders, and cut from the middle, as the link comes last."""
+    text, half = without_folders(text), MOST_CHARACTERS // 2
     return text if len(text) <= MOST_CHARACTERS else f"{text[:half]}\n…\n{text[-half:]}"
 
 

@@ -6,7 +6,8 @@ import httpx
 
 from snowcore.flows.common.http import OutsideError, request, with_retries
 from snowcore.flows.common.settings import Settings, load_settings
-from snowcore.flows.notify.messages import ChatService, Message, posting, reply
+from snowcore.flows.notify.messages import ChatService, Message, dated, posting, reply
+from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 
 POST_TIMEOUT_S = 5
@@ -14,23 +15,36 @@ POST_TIMEOUT_S = 5
 log = logging.getLogger(__name__)
 
 
-def announce(text: str, reply_to: str | None = None) -> None:
-    """Post plain text to every chat service that is set up. Failures are logged, never raised.
+def announce(text: str, reply_to: str | None = None, *, area: Area | None = None) -> None:
+    """Post plain text to the channel of every chat service. Failures are logged, never raised.
 
-    `reply_to` is the address that came with a command. It stands in for that service's webhook.
+    `reply_to` is the address that came with a command. It may be that of a direct message, so it
+    gets a copy, which is private unless that service's channel could not be reached.
     """
-    try:
-        settings = load_settings()
-    except InputError as error:
-        log.warning("Nothing was posted to chat: %s", error)
+    if not (settings := _settings()):
         return
+    text = dated(text, area)
     asked_in = service_at(reply_to, settings) if reply_to else None
     for service in ("slack", "mattermost", "teams"):
-        asked_here = reply_to and service == asked_in
-        if asked_here and _post(str(reply_to), reply(service, text, public=True), settings):
-            continue
-        if webhook := getattr(settings, f"{service}_webhook_url"):
-            _post(webhook.get_secret_value(), posting(service, text), settings)
+        webhook = getattr(settings, f"{service}_webhook_url")
+        sent = webhook and _post(webhook.get_secret_value(), posting(service, text), settings)
+        if reply_to and service == asked_in:
+            _post(reply_to, reply(service, text, public=not sent), settings)
+
+
+def tell(text: str, reply_to: str | None, *, area: Area | None = None) -> None:
+    """Post to the asker alone. With no reply address that works, nobody hears it."""
+    settings = _settings()
+    if settings and reply_to and (service := service_at(reply_to, settings)):
+        _post(reply_to, reply(service, dated(text, area), public=False), settings)
+
+
+def _settings() -> Settings | None:
+    try:
+        return load_settings()
+    except InputError as error:
+        log.warning("Nothing was posted to chat: %s", error)
+        return None
 
 
 def service_at(address: str, settings: Settings) -> ChatService | None:

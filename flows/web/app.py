@@ -65,7 +65,7 @@ def web_app(dispatcher: Dispatcher, settings: Settings) -> FastAPI:
     app.include_router(order_routes(live, settings, rates))
     app.include_router(cab_routes(dispatcher))
     app.include_router(public_routes(dispatcher))
-    app.include_router(report_routes(dispatcher.home.published))
+    app.include_router(report_routes(dispatcher))
     app.include_router(chat_routes(dispatcher, settings, rates))
     app.add_exception_handler(InputError, _bad_input)
     app.add_exception_handler(OSError, _no_storage)

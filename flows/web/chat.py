@@ -13,7 +13,7 @@ from snowcore.flows.chat.incoming import Incoming, NotAuthenticError, read_messa
 from snowcore.flows.chat.seen import SeenMessages
 from snowcore.flows.common.settings import Settings
 from snowcore.flows.dispatch.dispatcher import Dispatcher
-from snowcore.flows.notify import announce
+from snowcore.flows.notify import announce, tell
 from snowcore.flows.notify.messages import ChatService, Message, reply
 from snowcore.flows.web.guards import RateLimits, read_body
 
@@ -58,8 +58,11 @@ def chat_routes(dispatcher: Dispatcher, settings: Settings, rates: RateLimits) -
 
 
 def _later(work: Future[Answer], message: Incoming) -> Answer:
-    """Post the answer once there is one."""
-    threading.Thread(
-        target=lambda: announce(work.result().text, message.reply_to), daemon=True
-    ).start()
+    """Post the answer once there is one. A private one never reaches a channel."""
+
+    def post() -> None:
+        said = work.result()
+        (announce if said.public else tell)(said.text, message.reply_to, area=said.area)
+
+    threading.Thread(target=post, daemon=True).start()
     return Answer("The service is busy. If no answer follows in a minute, ask again.")

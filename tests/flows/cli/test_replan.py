@@ -52,7 +52,7 @@ def test_a_misspelt_order_gets_a_suggestion_and_is_not_stored(shared_prefect, ar
     assert snowcore(*run).stdout == snowcore(*run).stdout
     assert "'truck-2'" in replan("--down", "trcuk-2")
     assert "'Main Street'" in replan("--down", "truck-1", "--close", "Mian Street")
-    assert "down" in replan(*(f"--down=truck-{number}" for number in (1, 2, 3)))
+    assert "--until: 'soon' is no time" in replan("--down", "truck-1", "--until", "soon")
     assert "--after-min" in replan("--plan", "plan.json")
     assert rows(home, "FROM orders") == []
     assert len(rows(home, "FROM events")) == 1

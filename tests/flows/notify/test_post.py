@@ -1,11 +1,14 @@
 import json
+from datetime import UTC, datetime
 
 import pytest
 
+from snowcore.flows.common import clock
 from snowcore.flows.common.settings import Settings
-from snowcore.flows.notify import announce
+from snowcore.flows.notify import announce, tell
 from snowcore.flows.notify.post import service_at
 from tests.servers import LocalServer
+from tests.towns import crossroads
 
 LINK = "https://snow.example/reports/a_b/report.html"
 
@@ -33,13 +36,31 @@ def test_text_stays_text_in_every_service(chat):
     assert card["actions"][0]["url"] == LINK
 
 
-def test_a_reply_address_stands_in_for_its_webhook_until_it_expires(chat):
-    """The result is posted once in Slack, by whichever way works."""
-    chat.answer("/reply", b"ok", 404)
+def test_a_plan_reaches_the_channel_wherever_it_was_asked_for(chat):
+    """The asker's copy is private, unless the channel cannot be reached."""
+    chat.answer("/slack", b"ok", 404)
     announce("one", f"{chat.url}/reply")
     announce("two", f"{chat.url}/reply")
-    assert chat.at("/reply")[0].json() == {"text": "one", "response_type": "in_channel"}
-    assert [post.json()["text"] for post in chat.at("/slack")] == ["two"]
+    assert [post.json() for post in chat.at("/reply")] == [
+        {"text": "one", "response_type": "ephemeral"},
+        {"text": "two", "response_type": "in_channel"},
+    ]
+    assert [post.json()["text"] for post in chat.at("/slack")] == ["one", "two"]
+
+
+def test_a_private_word_reaches_no_channel_even_if_it_is_lost(chat):
+    chat.answer("/reply", 404)
+    tell("one", f"{chat.url}/reply")
+    tell("two", None)
+    assert len(chat.at("/reply")) == len(chat.seen) == 1
+
+
+def test_a_post_has_the_local_time_and_none_of_the_servers_folders(chat):
+    area = crossroads().network(timezone="America/New_York").area
+    with clock.replaced(lambda: datetime(2027, 1, 7, 3, tzinfo=UTC).timestamp()):
+        announce(f"/srv/snow maps/a.toml: no file '/srv/b.osm' at 5 km/h\n{LINK}", area=area)
+    text = chat.at("/slack")[0].json()["text"]
+    assert text == f"a.toml: no file 'b.osm' at 5 km/h (Wed 6 Jan 22:00)\n{LINK}"
 
 
 def test_nothing_goes_to_another_server(chat):

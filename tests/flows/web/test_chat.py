@@ -83,7 +83,7 @@ def test_the_list_of_users_goes_by_id(start, home):
 
 def test_orders_replan_a_plan_and_show_in_the_status(client, home, stored_plan):
     """An order that changes nothing disturbs no driver."""
-    assert say(client, "down Truck 3").startswith("truck-3 is out of service. Re-planning")
+    assert say(client, "down Truck 3").startswith("truck-3 is out of service.\nRe-planning")
     assert say(client, "down truck-3") == "truck-3 is out of service already."
     assert say(client, "open East Street") == "East Street is open already."
     for text in ("close east st", "first North Street", "close West Street", "open West Street"):
@@ -98,7 +98,7 @@ def test_orders_replan_a_plan_and_show_in_the_status(client, home, stored_plan):
 
 def test_before_any_plan_orders_wait_and_there_is_nothing_to_replan(client, home):
     """No event is made."""
-    assert "from its first plan on" in say(client, "down truck-1")
+    assert "stands for the next storm" in say(client, "down truck-1")
     assert "has no plan yet" in say(client, "replan")
     assert unfinished_events(home.database) == []
     assert standing_orders(home.database, "Testville")[0].asked_by == "operator (U1) on Slack"
@@ -125,9 +125,9 @@ def test_mistakes_get_advice_that_only_the_asker_sees(client, home, text, advice
 def test_among_several_areas_a_name_finds_its_own(start, home, tmp_path):
     """Where two have it, the asker must say which."""
     client = start(street(name="Mill Lane").write(tmp_path, "other", name="Otherby"))
-    assert "Mill Lane is closed in Otherby" in say(client, "close mill lane")
+    assert say(client, "mill lane closed").startswith("Otherby: Mill Lane is closed.")
     assert "down truck-1 in Testville" in say(client, "down truck-1")
-    assert "in Otherby" in say(client, "down truck-1 in otherby")
+    assert say(client, "down truck-1 in otherby").startswith("Otherby: truck-1 is out")
     assert "say which area" in say(client, "plan 3cm")
     assert standing_orders(home.database, "Testville") == []
 
@@ -150,12 +150,15 @@ def test_a_failed_run_shows_in_the_status(client, home):
 
 
 def test_a_slow_answer_is_posted_later(client, home, outside, monkeypatch):
-    """Slack hears something in time though the database is taken."""
+    """Slack hears something in time though the database is taken, and only the asker the rest."""
     monkeypatch.setattr(chat, "ANSWER_WITHIN_S", 0.05)
+    monkeypatch.setenv("SNOWCORE_MATTERMOST_WEBHOOK_URL", f"{outside.url}/channel")
     with client:
         with home.database.connect():
             assert "busy" in say(client, "status", response_url=f"{outside.url}/reply")
-        assert "No plan yet" in wait_for(lambda: outside.at("/reply"))[0].json()["text"]
+        late = wait_for(lambda: outside.at("/reply"))[0].json()
+    assert "No plan yet" in late["text"]
+    assert (late["response_type"], len(outside.seen)) == ("ephemeral", 1)
 
 
 def test_one_users_flood_stops_no_other(client, monkeypatch):
