@@ -16,7 +16,8 @@ from snowcore.verify.timing import Clock
 class Spells:
     """Arrays by spell. A lane here is one link long."""
 
-    lane: Ints
+    link: Ints
+    lanes: Ints  # how many its link has
     segment: Ints
     length_km: Floats
     depth_cm: Floats
@@ -56,9 +57,8 @@ def spells(replay: Replay, clock: Clock, snow: Snow, *, worst: bool) -> Spells:
     due_s = np.maximum(snow.reaches_s(due_cm + (-TRACE_CM if worst else TRACE_CM)), from_s)
     overdue_s = np.maximum(to_s - due_s - 3600 * network.by_rule("within_h", 0.0)[segment], 0)
     depth_cm = snow.fallen_cm(to_s) - snow.fallen_cm(from_s)
-    lane, counts = link * lanes.max(initial=0) + number % lanes[link], own | (to_s > 0)
-    length_km = survey.length_m[link] / 1000
-    return Spells(*(each[counts] for each in (lane, segment, length_km, depth_cm, overdue_s)))
+    columns = link, lanes[link], segment, survey.length_m[link] / 1000, depth_cm, overdue_s
+    return Spells(*(each[own | (to_s > 0)] for each in columns))
 
 
 def _passes(replay: Replay, clock: Clock, snow: Snow) -> tuple[Ints, Floats, Floats, Flags]:

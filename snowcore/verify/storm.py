@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snowcore.common.arrays import Flags
 from snowcore.schemas.plan import StormFigures
 from snowcore.verify.faults import SLACK_S, Fault
 from snowcore.verify.replay import Replay
@@ -52,19 +53,22 @@ def _figure_faults(
     overdue = np.array([c.length_km * c.overdue_s @ weight[c.segment] / 3600 for c in cases])
     working = ~replay.in_yard
     work_h = (replay.end_s - replay.start_s)[working].sum() / 3600
-    after_h = (np.max(replay.end_s[working], initial=snow.ends_s) - snow.ends_s) / 3600
-    if not working.any():
-        after_h = max(-snow.ends_s, 0) / 3600
+    # A wait that ends a route may count or not.
+    back_s = np.array([replay.end_s[working].max(initial=0), replay.route_s.max(initial=0)])
+    after_h = np.maximum(back_s - snow.ends_s, 0) / 3600
     fleet_weight = weights.finish_after * len(area.fleet)
     cost = weights.overdue * overdue + weights.work * work_h + fleet_weight * after_h
 
     yield from _misstated("storm.snow_ends_s", storm.snow_ends_s, snow.ends_s)
     yield from _misstated("summary.overdue", summary.overdue, *overdue)
     yield from _misstated("summary.work_h", summary.work_h, work_h)
-    yield from _misstated("summary.finish_after_h", summary.finish_after_h, after_h)
+    yield from _misstated("summary.finish_after_h", summary.finish_after_h, *after_h)
     yield from _misstated("summary.storm_cost", summary.storm_cost, *cost)
     for number, service in enumerate(storm.service, start=1):
-        best, worst = (_service(c, priority[c.segment] == service.priority) for c in cases)
+        best, worst = (
+            _service(case, priority[case.segment] == service.priority, worst=case is cases[1])
+            for case in cases
+        )
         for key in best:
             name = f"storm.service[{number}].{key}"
             yield from _misstated(name, getattr(service, key), best[key], worst[key])
@@ -74,13 +78,15 @@ def _figure_faults(
         yield Fault("bound", message)
 
 
-def _service(case: Spells, picked: np.ndarray) -> dict[str, float]:
-    noticed = picked & (case.overdue_s >= NOTICED_S)
-    once = np.unique(case.lane[noticed], return_index=True)[1]
+def _service(case: Spells, picked: Flags, *, worst: bool) -> dict[str, float]:
+    noticed = np.flatnonzero(picked & (case.overdue_s >= NOTICED_S))
+    _, once, count = np.unique(case.link[noticed], return_index=True, return_counts=True)
+    # Two late spells of a link with two lanes may be those of one lane, or of both.
+    lanes = np.minimum(count, case.lanes[noticed[once]]) if worst else 1
     return {
         "deepest_cm": case.depth_cm[picked].max(initial=0),
         "overdue_km_h": case.length_km[picked] @ case.overdue_s[picked] / 3600,
-        "overdue_km": case.length_km[noticed][once].sum(),
+        "overdue_km": (lanes * case.length_km[noticed[once]]).sum(),
         "longest_s": case.overdue_s[picked].max(initial=0),
     }
 
