@@ -149,8 +149,8 @@ def shut_in(network: Network, problem: Problem, plan: Plan) -> list[str]:
         position, route = positions.get(vehicle.name), routes.get(vehicle.name)
         if position and position.rested_s is None and vehicle.start.state < 0:
             notes.append(
-                f"{vehicle.name} is where the map shows no legal way on, even through a closure. "
-                "Its driver must turn or back out to the depot, where its route begins."
+                f"{vehicle.name} has no open way on: a barrier, a limit or a one-way street shuts "
+                "it in. Its driver must back out the way it came. Its route begins at its depot."
             )
         drive = next((s.nodes for s in route.steps if len(s.nodes) > 1), []) if route else []
         segments = [arc >> 1 for arc in network.arcs_along(drive) if closed[arc >> 1]]

@@ -22,7 +22,7 @@ def set_figures(network: Network, plan: Plan, curve: Curve) -> None:
     overdue, plan.storm.service = _service(network, spells, curve)
     steps = ((step, route.steps[-1].nodes[-1:]) for route in plan.routes for step in route.steps)
     work_s = sum(s.end_s - s.start_s for s, yard in steps if s.action != "wait" or s.nodes != yard)
-    after_s = max(summary.makespan_s - plan.storm.snow_ends_s, 0) if plan.routes else 0
+    after_s = max(summary.makespan_s - plan.storm.snow_ends_s, 0)
     cost_s = objective.work * work_s + objective.finish_after * len(network.area.fleet) * after_s
     cost_s += objective.overdue * overdue * HOUR_S
     summary.objective, summary.storm_cost = round(cost_s, 2), round(cost_s / HOUR_S, 3)

@@ -20,6 +20,7 @@ _KEEN = 30  # times the usual weight of overdue lanes
 _TOLERATED_S = 120  # for the mean lane, over the whole storm
 _GROWTH = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3)  # the larger fleets that are tried
 _MOVES = {WAVES: 6000, LAPS: 8000, SWEEPS: 30_000}
+_ENOUGH_LANES = 1000  # with fewer, fewer moves do
 
 
 def more_vehicles(
@@ -35,13 +36,16 @@ def more_vehicles(
     work = np.bincount(best.rota.laps["vehicle"], best.rota.laps["end"] - best.rota.laps["first"])
     busiest = [n for n in np.argsort(-work, kind="stable") if n not in fleet.problem.tasks["pin"]]
     counts = np.unique(np.ceil(len(fleet) * np.array(_GROWTH)).astype(int)) if busiest else [0]
+    effort = min(len(lanes) / _ENOUGH_LANES, 1) ** 0.5
     for tried, more in enumerate(counts):
         if deadline.passed:
             break
         larger, bare = _with_twins(keen, circuits, best.rota, np.resize(busiest, more).tolist())
         seconds = deadline.left_s / min(len(counts) - tried, 4) / 3
         heats_s = {WAVES: 0.1 * best.cost_s, LAPS: 1000.0, SWEEPS: 100.0}
-        coolings = [Cooling(g, heats_s[g], heats_s[g] / 30, _MOVES[g], seconds) for g in _MOVES]
+        coolings = [
+            Cooling(g, heats_s[g], heats_s[g] / 30, effort * _MOVES[g], seconds) for g in _MOVES
+        ]
         as_planned = best.rota.interim.then(bare)
         jobs = [
             RotaJob(f"{more} more vehicles, afresh", larger, bare, tuple(coolings), deadline, 1),

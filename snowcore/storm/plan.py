@@ -12,7 +12,7 @@ from snowcore.common.deadline import Deadline
 from snowcore.problem.problem import Problem
 from snowcore.problem.resume import is_worth_changing
 from snowcore.problem.times import TaskTimes
-from snowcore.schemas.plan import LowerBound, Plan, StormFigures
+from snowcore.schemas.plan import LowerBound, Plan, Resumed, StormFigures
 from snowcore.schemas.progress import Progress
 from snowcore.schemas.snowfall import Snowfall
 from snowcore.search.draft import Draft, within_limits
@@ -213,6 +213,7 @@ def _written(storm: Storm, found: _Found) -> Plan:
         summary=summary(network, problem, timetable, storm.times, LowerBound()),
         routes=routes_of(network, problem, timetable),
         unserved=unserved(network, problem, timetable),
+        resumed=Resumed(progress=storm.progress) if storm.progress else None,
         storm=StormFigures(
             snowfall=storm.snowfall, at_s=storm.at_s, snow_ends_s=night.lanes.snow_ends_s
         ),

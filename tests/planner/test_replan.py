@@ -9,7 +9,7 @@ from snowcore.search.options import Search
 from snowcore.timetable.clock import progress_by_clock
 from snowcore.verify import verify
 from tests.planner.plans import ITERATIONS, cleared, planned, runs, steps, trucks
-from tests.towns import grid, rule
+from tests.towns import Town, grid, rule, way
 
 TOWN = grid(5, 4, seed=3, dead_ends=2, bends=True)
 KEYS = {
@@ -87,3 +87,28 @@ def test_a_replan_can_be_replanned_and_a_vehicle_can_come_back():
     third = replanned(second, 0.3, down=["truck-1"])
     assert sweeps_in_all(third) == len(steps(first_plan(), "plough"))
     assert (cleared(third, "truck-1"), bool(cleared(third, "truck-2"))) == (set(), True)
+
+
+def test_a_replan_that_gains_next_to_nothing_changes_no_route():
+    plan = replanned(first_plan(), 0.4)
+    assert plan.resumed.kept
+    assert not any(change.gained_km for change in plan.resumed.changes)
+
+
+def test_a_replan_that_gains_much_changes_the_routes():
+    alone = planned(TOWN.network(**KEYS, down=["truck-2", "truck-3"]))
+    plan = replanned(alone, 0.1)
+    assert (plan.resumed.kept, len(plan.routes)) == (False, 3)
+
+
+def test_a_truck_that_a_closure_cuts_off_leaves_through_it():
+    nodes = {1: (0, 0), 2: (100, 0), 3: (200, 0), 4: (300, 0), 5: (100, 100), 6: (200, 100)}
+    names = {(1, 2): "Yard Road", (2, 3): "Bridge", (3, 4): "Hill", (2, 5): "Side", (3, 6): "Top"}
+    town = Town(nodes, [way(*ends, name=name) for ends, name in names.items()])
+    first = planned(town.network(vehicles=trucks(town)))
+    on_hill = next(step for step in steps(first, "plough") if step.nodes == [3, 4])
+    network = town.network(vehicles=trucks(town), closed=["Bridge"])
+    progress = progress_by_clock(network, first, on_hill.start_s + 1)
+    plan = replan(network, first, progress, Search(iterations=ITERATIONS))
+    assert plan.routes[0].steps[0].nodes[:3] == [4, 3, 2]
+    assert "Its only way out is along 100 m of Bridge" in " ".join(plan.notes)
