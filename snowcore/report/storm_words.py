@@ -39,9 +39,11 @@ class StormWords:
             return f"{crews}. The fleet is too small to meet the standard."
         if self.misses:
             lanes = self.units.length(1000 * sum(service.overdue_km for service in self.misses))
-            worst = priority_name(min(service.priority for service in self.misses)).lower()
-            down = " and below" if len(self.misses) > 1 else ""
-            return f"{crews}. The standard will be missed on {lanes} of lane ({worst}{down})."
+            most = priority_name(
+                max(self.misses, key=lambda each: each.overdue_km).priority
+            ).lower()
+            where = f"mostly {most}" if len(self.misses) > 1 else most
+            return f"{crews}. The standard will be missed on {lanes} of lane ({where})."
         served = " on the streets served" if self.plan.unserved else ""
         onward = " from here on" if self.plan.resumed else ""
         return f"{crews}. The standard will be met{served}{onward}."
