@@ -131,7 +131,7 @@ def add_stretches(
     with database.transaction() as connection:
         key = {"area": area}
         sql = "SELECT file, bytes FROM stored_positions_read WHERE area = $area"
-        if Cursor(*connection.execute(sql, key).fetchone() or ()) != read[0]:
+        if (connection.execute(sql, key).fetchall() or [Cursor()]) != [read[0]]:
             return
         if not stretches.empty:
             connection.register("given", stretches)
