@@ -33,6 +33,7 @@ _FEW_VEHICLES = 3  # up to which dives do most of the work
 _EFFORTS, _SHAPING_BEGINS = (15, 80), (0.5, -0.26)
 # Of the search. The bound is proven beside the first step, and takes longer with priorities.
 _FIRST_STEP, _FIRST_STEP_RANKED = 0.18, 0.38
+_FIRST_ROUTING = 0.4  # of the time that shaping leaves
 _STEP_EFFORT = 3.5  # shorter steps pair more districts, and spend more on setting them up
 
 _TRIP_ROUND_EFFORT = 2500  # of a packing: less cools more often, and more hastily
@@ -120,9 +121,9 @@ class Budget:
         return self.deadline.share(0.3)
 
     def for_first_routing(self) -> Deadline:
-        """When the first routing of all vehicles, and the bound, must end."""
+        """When the first routing of all vehicles must end."""
         if self.shapes:
-            return self.deadline.share(0.4)
+            return self.deadline.share(_FIRST_ROUTING)
         return self.deadline.share(0.85 if self.fleet == 1 and self.dives else 0.35)
 
     def for_routing(self, annealed_by: Deadline) -> Deadline:

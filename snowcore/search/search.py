@@ -50,6 +50,10 @@ def run_search(
     else:
         start, notes = "plan", ()
         first = resumed_draft(problem, earlier, budget.for_start(), search.seed)
+        if len(earlier) > 1 and not all(map(len, first.routes)):
+            # Annealing is slow to give a whole beat to a vehicle that has none.
+            fresh = first_draft(problem, budget.start, budget.for_start(), search.seed).draft
+            first = min(first, fresh, key=lambda draft: draft.cost_s)
     record = SearchRecord(seed=search.seed, start=start)
     run = _Run(stages, watch, first.judged_by(problem.goal), record)
     try:

@@ -20,6 +20,8 @@ from snowcore.search.options import Job, Runner
 from snowcore.search.passing import clear_in_passing
 from snowcore.search.starts import resumed_draft
 
+_BOUND_SHARE = 0.3  # of a first stage that is no shaping
+
 
 @dataclass
 class Stages:
@@ -128,7 +130,9 @@ class Stages:
     def anneal(self, draft: Draft, cooling: Cooling, deadline: Deadline) -> Draft:
         """Anneal districts side by side; or a small town on each thread, keeping the best."""
         problem, budget, routes = draft.problem, self.budget, list(draft.routes)
-        bounds = self._bound_once(draft, deadline if budget.shapes else deadline.share(0.3))
+        bounds = self._bound_once(
+            draft, deadline if budget.shapes else deadline.share(_BOUND_SHARE)
+        )
         whole = budget.districts <= 1 + len(bounds)  # the bound takes the second district's thread
         if whole:
             name = "try"

@@ -15,6 +15,7 @@ from snowcore.storm.anneal.annealer import Prices
 from snowcore.storm.lanes import Lanes
 
 _CELLS = 500  # of time: more lose less to rounding, and take longer
+_MOST_PASSES = 150  # with which a lane is taken never to be overdue
 _MOST_TURNS = 60_000  # beyond which the relaxation would prove little in the time there is
 
 
@@ -55,10 +56,11 @@ def storm_bound(problem: Problem, lanes: Lanes, prices: Prices, driven_s: float)
     driving_s = max(driven_s - by_segment(chore.work, drive_s).sum(), 0)
     after_s = (ploughing_s + max(driving_s - _head_start_s(chore), 0)) / len(problem.vehicles)
     makespan_s = max(lanes.snow_ends_s, 0) + after_s
+    overdue_s = [_least_overdue_s(lanes, standard) for standard in range(len(lanes.limits))]
     # An interim pass may take the place of some of that driving, so any share of it can be counted.
     cost_s = max(
         prices.work * (ploughing_s + share * driving_s)
-        + _lanes_s(problem, lanes, prices.work * (chore.plough_s - share * drive_s))
+        + _lanes_s(problem, lanes, overdue_s, prices.work * (chore.plough_s - share * drive_s))
         for share in (0, 0.5, 1)
     )
     return StormBound(cost_s + prices.finish * (makespan_s - lanes.snow_ends_s), makespan_s)
@@ -80,19 +82,19 @@ def _head_start_s(chore: Chore) -> float:
     return sum(len(c.vehicles) * s for c, s in zip(chore.crews, farthest_s, strict=True))
 
 
-def _lanes_s(problem: Problem, lanes: Lanes, pass_s: Floats) -> float:
+def _lanes_s(
+    problem: Problem, lanes: Lanes, least_overdue_s: list[Floats], pass_s: Floats
+) -> float:
     """What interim passes at these prices, by arc, and overdue snow cost at least."""
     either_way = lanes.lane_of[lanes.arc ^ 1] == np.arange(len(lanes))
     price_s = np.minimum(pass_s[lanes.arc], np.where(either_way, pass_s[lanes.arc ^ 1], np.inf))
     counts = (problem.work.sweeps[lanes.arc >> 1] > 0) & np.isfinite(price_s)
     total_s = 0.0
-    for standard in range(len(lanes.limits)):
+    for standard, overdue_s in enumerate(least_overdue_s):
         own = counts & (lanes.standard == standard)
-        if own.any():
-            overdue_s = _least_overdue_s(lanes, standard)
-            costs_s = np.outer(price_s[own], np.arange(len(overdue_s)))
-            costs_s += np.outer(lanes.weight[own], overdue_s)
-            total_s += costs_s.min(axis=1) @ lanes.width[own]
+        costs_s = np.outer(price_s[own], np.arange(len(overdue_s)))
+        costs_s += np.outer(lanes.weight[own], overdue_s)
+        total_s += costs_s.min(axis=1) @ lanes.width[own]
     return float(total_s)
 
 
@@ -105,7 +107,7 @@ def _least_overdue_s(lanes: Lanes, standard: int) -> Floats:
     first_s = float(lanes.curve.overdue_s(latest_s, *limits))
     spell_s = np.maximum(edges_s[:-1] - overdue_at_s[:, None], 0)
     so_far_s, least_s = np.maximum(edges_s[:-1] - first_s, 0), [max(ends_s - first_s, 0)]
-    while least_s[-1] > 0 and len(least_s) < _CELLS:
+    while least_s[-1] > 0 and len(least_s) < _MOST_PASSES:
         least_s.append((so_far_s + np.maximum(ends_s - overdue_at_s, 0)).min())
         so_far_s = (so_far_s[:, None] + spell_s).min(axis=0)
-    return np.array([*least_s[:-1], 0.0]) if len(least_s) == _CELLS else np.array(least_s)
+    return np.array([*least_s[:-1], 0.0]) if len(least_s) == _MOST_PASSES else np.array(least_s)

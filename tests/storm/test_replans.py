@@ -5,6 +5,7 @@ from functools import cache
 
 import pytest
 
+from snowcore.search.options import Search
 from snowcore.timetable.clock import progress_by_clock
 from tests.planner.plans import planned, trucks
 from tests.storm.storms import START, interim, last_sweeps, replanned, snow, stormed
@@ -85,3 +86,9 @@ def test_one_clearing_can_become_a_storm_plan():
     )
     # The clearing from 2:30 to 3:00 leaves less than 3 cm for the last, at 5:00.
     assert (interim(plan), len(last_sweeps(plan)), plan.summary.overdue) == ([], 2, 0)
+
+
+def test_a_vehicle_that_comes_back_shares_the_last_clearing():
+    alone = stormed(TOWN.network(**KEYS, down=["truck-2"]), snow(1, 1, 1))
+    plan = replanned(TOWN.network(**KEYS), alone, HOUR_S, Search(iterations=100))
+    assert plan.summary.finish_after_h < 0.7 * alone.summary.finish_after_h
