@@ -69,35 +69,41 @@ def unfiled_events(database: Database, area: str) -> list[StoredEvent]:
     return _events(database, sql, area)
 
 
-def file_event(
+def file_events(
     database: Database,
-    event: StoredEvent,
+    events: Sequence[StoredEvent],
     storm_id: str | None,
     effect: Effect,
     undoes: StoredEvent | None = None,
 ) -> None:
-    """Settle what storm an event is for, and what it does there."""
+    """Settle what storm an unbroken run of an area's events is for, and what each does there."""
     with database.transaction() as connection:
-        sql = "UPDATE stored_events SET storm_id = ?, effect = ? WHERE id = ?"
-        connection.execute(sql, [storm_id, effect, event.id])
+        sql = """UPDATE stored_events SET storm_id = ?, effect = ?
+                 WHERE area = ? AND arrival BETWEEN ? AND ?"""
+        first, last = events[0], events[-1]
+        connection.execute(sql, [storm_id, effect, first.area, first.arrival, last.arrival])
         # The storm's row is now out of date, which outlives a kill in this way.
         sql = "UPDATE stored_storms SET is_settled = false WHERE storm_id IN (?, ?, ?)"
-        connection.execute(sql, [storm_id, event.storm_id, undoes and undoes.storm_id])
+        connection.execute(sql, [storm_id, first.storm_id, undoes and undoes.storm_id])
         if undoes:
             sql = "UPDATE stored_events SET undone_by = ? WHERE id = ?"
-            connection.execute(sql, [event.arrival, undoes.id])
+            connection.execute(sql, [first.arrival, undoes.id])
+
+
+def events_since(database: Database, area: str, moment: datetime) -> int:
+    """How many events an area has had after a moment."""
+    sql = "SELECT count(*) AS events FROM stored_events WHERE area = ? AND received_at > ?"
+    return int(database.rows(sql, [area, moment])[0]["events"])
 
 
 def last_said(
     database: Database, area: str, since: datetime, before: int | None = None
 ) -> StoredEvent | None:
-    """The latest event in which a person said something that has not been taken back."""
+    """The latest event from a person or their program that has not been taken back."""
     sql = """FROM stored_events
              WHERE area = ? AND received_at >= ? AND coalesce(arrival < ?, true)
                AND source NOT IN ('forecast', 'clock') AND undone_by IS NULL
                AND NOT json_exists(facts, 'undo')
-               AND (id IN (SELECT event_id FROM stored_orders)
-                    OR effect <> 'none' AND (kind = 'snowfall' OR facts <> '{}'))
              ORDER BY arrival DESC LIMIT 1"""
     return next(iter(_events(database, sql, area, since, before)), None)
 

@@ -44,6 +44,14 @@ def storms_lasting(database: Database, area: str, past: datetime) -> list[Storm]
     return _storms(database, "WHERE area = ? AND lasts_until > ? ORDER BY arrival DESC", area, past)
 
 
+def is_settled(database: Database, area: str) -> bool:
+    """Whether all of an area's events are filed, and its storms' rows are up to date."""
+    sql = """SELECT 1 FROM stored_events WHERE area = $1 AND (effect IS NULL OR effect = 'anew'
+                 AND storm_id NOT IN (SELECT storm_id FROM stored_storms))
+             UNION ALL SELECT 1 FROM stored_storms WHERE area = $1 AND NOT is_settled LIMIT 1"""
+    return not database.rows(sql, [area])
+
+
 def unsettled_storms(database: Database, area: str) -> list[str]:
     """The ids of storms whose rows are missing or out of date."""
     sql = """SELECT storm_id FROM stored_storms WHERE area = $1 AND NOT is_settled

@@ -24,7 +24,7 @@ from snowcore.problem.times import TaskTimes
 from snowcore.schemas.plan import Plan
 from snowcore.schemas.progress import Progress
 from snowcore.search.options import Runner, Search, Watcher
-from snowcore.storage.events import file_event
+from snowcore.storage.events import file_events
 from snowcore.storage.orders import latest_orders
 from snowcore.storage.plans import read_inputs
 from snowcore.streets.build import build_network
@@ -74,7 +74,7 @@ def read_streets(request: Request) -> Streets:
     network = build_network(area, fresh.streets, request.history.snow[0])
     if not network.sweeps.any():
         if event.kind == "snowfall":
-            file_event(home.database, event, None, "none")
+            file_events(home.database, [event], None, "none")
         raise NothingToPlanError("no street is due in this snowfall")
     orders = latest_orders(home.database, area.name, request.leaves_at)
     ordered, notes = apply_orders(network, orders)

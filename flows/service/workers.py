@@ -58,6 +58,8 @@ class Workers:
                 queues.setdefault(event.area, []).append(event)
         for name, queue in queues.items():
             served = self._dispatcher.areas[name]
+            if name in in_hand and not all(event.effect for event in queue):
+                continue  # a burst is filed in one go, when its turn comes
             event = self._skip_replaced(self._filed(queue, served.area), served.area)
             if name not in in_hand and self._has_room_for(event):
                 self._in_hand[name] = event
@@ -70,7 +72,8 @@ class Workers:
         database = self._dispatcher.home.database
         with database.connect():
             settle(database, area.name, area)
-            return [get_event(database, event.id) or event for event in queue]
+            filed = {event.id: event for event in unfinished_events(database)}
+        return [filed.get(event.id, event) for event in queue]
 
     def _is_worth_a_look(self) -> bool:
         """Reading the queue is costly. Other programs' events show in the file's time of change."""

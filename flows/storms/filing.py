@@ -1,7 +1,8 @@
 """File each event under its storm, and keep the storms' rows up to date."""
 
 from datetime import datetime, timedelta
-from itertools import pairwise
+from functools import partial
+from itertools import pairwise, takewhile
 
 from snowcore.flows.storms.history import STRANDED, read_history, storm_from
 from snowcore.flows.storms.sorting import effect_on, in_force, storm_for
@@ -10,28 +11,47 @@ from snowcore.schemas.event import Effect, StoredEvent
 from snowcore.schemas.storm import Storm
 from snowcore.storage import storms as stored
 from snowcore.storage.database import Database
-from snowcore.storage.events import file_event, last_said, storm_events, unfiled_events
+from snowcore.storage.events import file_events, last_said, storm_events, unfiled_events
 
 UNDO_WITHIN = timedelta(days=1)
+BURST = timedelta(seconds=10)
 CALL_IN = timedelta(hours=2)  # a storm whose work is done gives way so long before the next
 
 
 def settle(database: Database, name: str, area: Area | None = None) -> None:
     """File an area's new events, in order. With `area`, too little snow is told apart at once."""
     with database.connect():
+        if stored.is_settled(database, name):
+            return
         _renew_rows(database, name)
-        for event in unfiled_events(database, name):
+        waiting = unfiled_events(database, name)
+        while waiting:
+            event, count = waiting[0], 1
             if event.facts.undo:
                 _file_undo(database, event)
             else:
-                file_event(database, event, *_place(database, event, area))
+                storm_id, effect = _place(database, event, area)
+                if effect in ("anew", "revise", "none"):
+                    count = len(list(takewhile(partial(_is_alike, area, event), waiting)))
+                file_events(database, waiting[:count], storm_id, effect)
             _renew_rows(database, name)
+            del waiting[:count]
 
 
 def is_due(area: Area, snow_cm: float | None) -> bool:
     """Whether any of the area's rules asks for a sweep in so much snow."""
     least_cm = min((rule.from_cm for rule in area.streets if rule.sweeps), default=0)
     return snow_cm is None or snow_cm >= least_cm
+
+
+def _is_alike(area: Area | None, first: StoredEvent, other: StoredEvent) -> bool:
+    """Whether an event of a burst is sure to be filed as the first was."""
+
+    def shape(event: StoredEvent) -> tuple[object, ...]:
+        is_enough = area is None or is_due(area, event.snow_cm)
+        return event.kind, event.source, event.starts_at, event.facts, is_enough
+
+    return other.received_at - first.received_at <= BURST and shape(other) == shape(first)
 
 
 def _place(database: Database, event: StoredEvent, area: Area | None) -> tuple[str | None, Effect]:
@@ -56,11 +76,11 @@ def _file_undo(database: Database, event: StoredEvent) -> None:
         starts = (e.facts.snowfall.starts_at if e.facts.snowfall else e.starts_at for e in before)
         starts_at = [None, *starts][-1]
         is_put_off = undone in history.restarts and starts_at is not None and starts_at > now
-        file_event(database, event, undone.storm_id, "anew" if is_put_off else "revise", undone)
+        file_events(database, [event], undone.storm_id, "anew" if is_put_off else "revise", undone)
     elif undone and (storm := in_force(stored.storms_lasting(database, event.area, now), now)):
-        file_event(database, event, storm.storm_id, "revise", undone)
+        file_events(database, [event], storm.storm_id, "revise", undone)
     else:
-        file_event(database, event, None, "none", undone)
+        file_events(database, [event], None, "none", undone)
 
 
 def _renew_rows(database: Database, name: str) -> None:

@@ -44,10 +44,8 @@ def recent_storms(database: Database, area: str, limit: int = 20) -> list[Storm]
 def storm_of(database: Database, plan_id: str) -> Storm | None:
     """The storm that a plan was made for."""
     with database.connect():
-        if plan := plan_record(database, plan_id):
-            settle(database, plan.area)
-            plan = plan_record(database, plan_id)
-        return stored.get_storm(database, plan.storm_id) if plan and plan.storm_id else None
+        plan = plan_record(database, plan_id)
+        return _storm_of(database, plan) if plan else None
 
 
 def plan_in_force(database: Database, area: str, now: datetime | None = None) -> PlanRecord | None:
@@ -63,7 +61,7 @@ def replacement(
     """The plan to follow in place of this one: its storm's latest, or after its storm the next."""
     now = now or clock.now()
     with database.connect():
-        storm = storm_of(database, plan.plan_id)
+        storm = _storm_of(database, plan)
         if storm and storm.status(now) == "over" and not storm.is_replay:
             later = plan_in_force(database, plan.area, now)
             if later and later.storm_id != storm.storm_id:
@@ -76,3 +74,9 @@ def replacement(
 def passes(database: Database, storm_id: str, now: datetime | None = None) -> list[Pass]:
     """A storm's record as it was last worked out, in order of time."""
     return stored.read_passes(database, storm_id, now or clock.now())
+
+
+def _storm_of(database: Database, plan: PlanRecord) -> Storm | None:
+    settle(database, plan.area)
+    filed = plan if plan.storm_id else plan_record(database, plan.plan_id)
+    return stored.get_storm(database, filed.storm_id) if filed and filed.storm_id else None

@@ -151,7 +151,8 @@ def _struck(lanes: Lanes, made: list[Pass], segments: set[int], moment: datetime
     """A pass that the GPS saw stays in the record, though the street must be cleared again."""
     kept = []
     for each in made:
-        if each.started_at > moment or lanes.segment(each.nodes) not in segments:
+        is_later = each.evidence != "person" and each.started_at >= moment
+        if is_later or lanes.segment(each.nodes) not in segments:
             kept.append(each)
         elif each.evidence == "gps":
             kept.append(replace(each, counts=False))

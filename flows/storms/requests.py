@@ -6,18 +6,22 @@ from datetime import datetime
 from snowcore.flows.common import clock
 from snowcore.flows.home import Home
 from snowcore.flows.storms.checking import PROGRAMS, Checked, check_request
-from snowcore.flows.storms.filing import UNDO_WITHIN, settle
+from snowcore.flows.storms.filing import BURST, UNDO_WITHIN, settle
 from snowcore.flows.storms.history import QUIET
 from snowcore.flows.storms.lookup import storm_in_force
 from snowcore.flows.storms.replies import reply
+from snowcore.flows.storms.sorting import SOON
 from snowcore.flows.storms.words import no_storm, state_of, when
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import Event, Order
 from snowcore.schemas.request import EventRequest
 from snowcore.storage.database import Database
-from snowcore.storage.events import add_event, end_event, get_event, last_said
+from snowcore.storage.events import add_event, end_event, events_since, get_event, last_said
+from snowcore.storage.storms import get_storm
 from snowcore.streets.network import Network
+
+FEW = 5  # later events of a burst are filed together, which is much quicker
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,8 @@ def store_request(database: Database, area: Area, checked: Checked) -> Receipt:
             return Receipt(event, True, orders, said, is_queued=False, changes=False)
         _require_its_subject(database, area, checked, now)
         add_event(database, event, checked.stored_orders, now)
+        if event.source in PROGRAMS and events_since(database, area.name, now - BURST) > FEW:
+            return Receipt(event, True, orders, ["It is queued, as one of many."])
         settle(database, area.name, area)
         filed = get_event(database, event.id)
         assert filed
@@ -70,13 +76,26 @@ def store_request(database: Database, area: Area, checked: Checked) -> Receipt:
     return Receipt(event, True, orders, said)
 
 
+def _require_undoable(database: Database, area: Area, now: datetime) -> None:
+    settle(database, area.name, area)
+    last = last_said(database, area.name, now - UNDO_WITHIN)
+    if last is None:
+        raise InputError(f"nothing said of {area.name} in the last day is left to undo")
+    storm = get_storm(database, last.storm_id or "")
+    if storm and storm.arrival == last.arrival and storm.leaves_at and not storm.is_replay:
+        out_since = max(storm.leaves_at, last.received_at)
+        if now > out_since + SOON:
+            raise InputError(
+                f"the last thing said was the plan itself, and its vehicles left "
+                f"{when(storm.leaves_at, area)}; to end the storm, say `over`"
+            )
+
+
 def _require_its_subject(database: Database, area: Area, checked: Checked, now: datetime) -> None:
     """A fact needs a storm, and `undo` something to take back."""
     event, facts = checked.event, checked.event.facts
     if facts.undo:
-        settle(database, area.name, area)
-        if last_said(database, area.name, now - UNDO_WITHIN) is None:
-            raise InputError(f"nothing said of {area.name} in the last day is left to undo")
+        _require_undoable(database, area, now)
     states = facts.leaving or facts.over or facts.done or facts.not_done
     is_for_storm = any(order.for_storm for order in checked.orders)
     if event.kind == "snowfall" or not (states or is_for_storm or facts.fallen_cm is not None):
