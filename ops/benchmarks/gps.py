@@ -19,10 +19,10 @@ from pathlib import Path
 import pandas as pd
 from gps_peer import peer_map, peer_match
 from gps_simulation import score, simulated_fixes
-from gps_storms import prediction_errors
+from gps_storms import print_storms
 
 from snowcore.area.file import load_area
-from snowcore.gps import Log, match_log, read_log
+from snowcore.gps import Log, match_log
 from snowcore.planner import make_plan
 from snowcore.schemas.plan import Plan
 from snowcore.search.options import Search
@@ -113,18 +113,6 @@ def million_row(area_file: Path, network: Network, plan: Plan) -> list[str]:
     peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     seconds = usage.ru_utime + usage.ru_stime
     return [f"{len(fixes):,}", f"{km:,.0f}", f"{seconds:.0f} s", f"{peak_mb:,.0f} MB"]
-
-
-def print_storms(data: Path) -> None:
-    """Learn from Syracuse's storm of March 2017, and predict that of January 2018."""
-    network = load_network(data / "towns" / "syracuse-centrelines.toml")
-    files = (data / "gps" / f"syracuse-{day}.csv" for day in ("2017-03-13", "2018-01-03"))
-    earlier, later = (match_log(network, read_log(file, network.area)).tracks for file in files)
-    count, errors = prediction_errors(network, earlier, later)
-    print_table(
-        [f"Syracuse 2018: {count} stretches of five minutes", "Mean absolute error", "Bias"],
-        *([name, f"{100 * e.mean:.1f} %", f"{100 * e.bias:+.1f} %"] for name, e in errors.items()),
-    )
 
 
 def main() -> None:

@@ -56,8 +56,8 @@ def _read_about(value: Record, records: list[Record], source: str, sheet: Sheet)
         sheet.warnings.append(f"{source}: the server cut it short; fetch shorter spans of time.")
     about |= {key.removeprefix("geometry."): v for each in records[:1] for key, v in each.items()}
     code = about.get("spatialReference.latestWkid") or about.get("spatialReference.wkid")
-    if isinstance(code, int):
-        sheet.crs = f"{'ESRI' if code >= ESRI_CODES_FROM else 'EPSG'}:{code}"
+    if number := re.fullmatch(r"([0-9]{1,9})(\.0)?", str(code)):
+        sheet.crs = f"{'ESRI' if int(number[1]) >= ESRI_CODES_FROM else 'EPSG'}:{number[1]}"
     elif grid := about.get("spatialReference.wkt") or _geojson_crs(value):
         sheet.crs = str(grid)
 

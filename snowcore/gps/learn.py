@@ -1,6 +1,6 @@
 """Learn ploughing, driving and turning times from observed stretches."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,10 @@ from scipy.sparse import csr_array
 from snowcore.common.arrays import Floats, Ints
 from snowcore.gps.fit import Level, fit_factors
 from snowcore.gps.log import settings_of
-from snowcore.gps.names import type_index
+from snowcore.gps.names import type_index, untyped
+from snowcore.gps.pace import Pace, fit_pace
 from snowcore.gps.roads import arcs_at, build_roads
+from snowcore.gps.spells import BETWEEN_STORMS_S, spell_paces, storm_numbers
 from snowcore.gps.states import CLEARING, UNKNOWN
 from snowcore.gps.stretches import COLUMNS, OTHER_TURN
 from snowcore.problem.times import TaskTimes, default_times
@@ -24,6 +26,8 @@ LEAST_PASSES = 0.7  # over a street's length, for it to count as measured
 LEAST_TURNS = 20  # of one kind; with fewer, the area file's time is the better guess
 OTHER_TURN_S = 45.0
 FASTEST_M_PER_S = 40.0  # faster is a wrong match
+LEAST_TONIGHT_S = 300.0  # of driving, for it to set the pace
+NOTED_PERCENT = 3
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,13 @@ class Learned:
     times: TaskTimes
     passes: Floats  # by type, driving or ploughing, and arc; a pass over half an arc counts half
     warnings: list[str]
+    pace: Pace = field(default_factory=Pace)  # tonight's against the usual, by logged name
+    usual: TaskTimes | None = None  # where `times` are at tonight's pace
 
     def by_street(self) -> pd.DataFrame:
         """A row for each direction of each segment, for each vehicle type that has been logged."""
         network, default = self.network, default_times(self.network)
+        times = self.usual or self.times
         kind, arc = np.nonzero((self.passes.sum(axis=(1, 2)) > 0)[:, None] & network.legal)
         return pd.DataFrame(
             {
@@ -47,8 +54,8 @@ class Learned:
                 "from_node": network.node_id[network.tail[arc]],
                 "to_node": network.node_id[network.head[arc]],
                 "length_m": network.length_m[arc >> 1],
-                "plough_s": self.times.plough_s[kind, arc],
-                "drive_s": self.times.drive_s[kind, arc],
+                "plough_s": times.plough_s[kind, arc],
+                "drive_s": times.drive_s[kind, arc],
                 "default_plough_s": default.plough_s[kind, arc],
                 "default_drive_s": default.drive_s[kind, arc],
                 "plough_passes": self.passes[kind, 1, arc].round(1),
@@ -57,8 +64,11 @@ class Learned:
         )
 
 
-def learn_times(network: Network, stretches: pd.DataFrame) -> Learned:
-    """Fit times to what `observe` saw, on this map or another. Unlogged types keep their own."""
+def learn_times(network: Network, stretches: pd.DataFrame, now_s: float | None = None) -> Learned:
+    """Fit times to what `observe` saw, on this map or another. Unlogged types keep their own.
+
+    The times are at the usual pace; or at tonight's, if a storm is being cleared at `now_s`.
+    """
     default = default_times(network)
     default_s = np.stack([default.drive_s, default.plough_s], axis=1)
     newest = stretches.astype(COLUMNS).nlargest(MOST_STRETCHES, "span_s")
@@ -86,7 +96,9 @@ def learn_times(network: Network, stretches: pd.DataFrame) -> Learned:
     enough = np.bincount(turn, minlength=len(turn_s)) >= LEAST_TURNS
     enough[OTHER_TURN] = True
     levels = _levels(network, default_s.shape, np.where(enough, np.arange(len(turn_s)), -1))
-    factors = fit_factors(terms, seen.groupby("span")["seconds"].sum().to_numpy(), weight, levels)
+    seconds = seen.groupby("span")["seconds"].sum().to_numpy()
+    paces = spell_paces(seen, thing, seconds / terms.sum(axis=1), weight)
+    factors = fit_factors(terms, seconds / paces, weight, levels)
 
     passes = np.zeros(default_s.shape)
     np.add.at(passes.reshape(-1), thing, share)
@@ -103,7 +115,43 @@ def learn_times(network: Network, stretches: pd.DataFrame) -> Learned:
         measured=passes.sum(axis=(0, 1)) >= LEAST_PASSES,
         learned=True,
     )
-    return Learned(network, times, passes, warnings)
+    learned = Learned(network, times, passes, warnings)
+    if now_s is None:
+        return learned
+    spans = seen.groupby("span")[["vehicle", "type", "span_s"]].first()
+    return _at_tonights_pace(learned, spans.assign(usual_s=terms @ factors, took_s=seconds), now_s)
+
+
+def _at_tonights_pace(learned: Learned, spans: pd.DataFrame, now_s: float) -> Learned:
+    """Each type goes at its own vehicles' pace, and one that has not been out at the usual."""
+    spans = spans[spans["span_s"] <= now_s]
+    if spans.empty or now_s - spans["span_s"].max() > BETWEEN_STORMS_S:
+        return learned
+    storm = storm_numbers(spans["span_s"].to_numpy())
+    spans = spans[storm == storm.max()]
+    if spans["took_s"].sum() < LEAST_TONIGHT_S:
+        return learned
+
+    def pace_of(some: pd.DataFrame) -> Pace:
+        return fit_pace(some["vehicle"].tolist(), some["span_s"], some["usual_s"], some["took_s"])
+
+    usual, pace = learned.times, pace_of(spans)
+    types = range(len(learned.network.area.vehicles))
+    by_type = np.array([[pace_of(spans[spans["type"] == kind]).fleet] for kind in types])
+    times = replace(
+        usual,
+        plough_s=usual.plough_s * by_type,
+        drive_s=usual.drive_s * by_type,
+        turn_s=usual.turn_s * pace.fleet,
+    )
+    percent = round(100 * (pace.fleet - 1))
+    note = (
+        f"Tonight's work takes {abs(percent)} % {'more' if percent > 0 else 'less'} time than "
+        f"usual, going by {spans['took_s'].sum() / 60:,.0f} minutes of driving. The times allow "
+        "for that."
+    )
+    warnings = learned.warnings + [note] * (abs(percent) >= NOTED_PERCENT)
+    return replace(learned, times=times, warnings=warnings, pace=pace, usual=usual)
 
 
 def place_stretches(network: Network, stretches: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -122,11 +170,7 @@ def place_stretches(network: Network, stretches: pd.DataFrame) -> tuple[pd.DataF
     seen = seen.assign(
         ploughing=ploughing.astype(np.int64), span=seen.groupby(["vehicle", "span_s"]).ngroup()
     )
-    strangers = sorted(name for name, index in types.items() if index < 0)
-    if not strangers:
-        return seen, []
-    listed = ", ".join(strangers[:10]) + (", ..." if len(strangers) > 10 else "")
-    return seen, [f"No times were learned from {listed}: give their types in gps.vehicles."]
+    return seen, untyped(network.area, types)
 
 
 def _highways(network: Network) -> np.ndarray:

@@ -13,7 +13,13 @@ from snowcore.gps import viterbi
 from snowcore.gps.account import in_words as in_words
 from snowcore.gps.log import Log, settings_of
 from snowcore.gps.names import type_index
-from snowcore.gps.noise import MOST_NOISE_M, estimate_noise_m, short_turn_costs, without_hooks
+from snowcore.gps.noise import (
+    MOST_NOISE_M,
+    PARKED_S,
+    estimate_noise_m,
+    short_turn_costs,
+    without_hooks,
+)
 from snowcore.gps.roads import StreetIndex, build_roads, counted, distances_to_streets, turn_costs
 from snowcore.gps.standing import group_starts
 from snowcore.gps.track import Track
@@ -136,6 +142,12 @@ def _drives(
         onward /= np.maximum(np.hypot(*onward.T), 1e-9)[:, None]
         ahead_m = ((xy[members] - middles[groups][group]) * onward[group]).sum(axis=1)
         fix_m = isotonic_regression(along_m[moved][group] + ahead_m).x
+        # A group lies at its mean, but a vehicle on the move was at its first fix before that.
+        moving = (stood_s < PARKED_S) & (sizes[groups[[0, -1]]] > 1)
+        early_m = moving[0] * np.clip(-fix_m[0], 0, legs[0, 1])
+        room_m = network.length_m[int(legs[-1, 0]) >> 1] - legs[-1, 2]
+        late_m = moving[1] * np.clip(fix_m[-1] - along_m[-1], 0, room_m)
+        legs[0, 1], legs[-1, 2] = legs[0, 1] - early_m, legs[-1, 2] + late_m
         yield Track(
             network=network,
             vehicle=log.names[log.vehicle[rows.start]],
@@ -144,7 +156,7 @@ def _drives(
             leave_m=legs[:, 2],
             fixes=rows.start + members,
             time_s=time_s[members],
-            along_m=np.clip(fix_m, 0, along_m[-1]),
+            along_m=np.clip(fix_m + early_m, 0, along_m[-1] + early_m + late_m),
             working=log.working[rows][members],
             noise_m=noise_m,
         )

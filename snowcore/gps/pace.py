@@ -10,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-HALF_LIFE_S = 4 * 3600.0  # snow and traffic change through a night
-FLEET_PRIOR_S = 600.0  # after this much work, the fleet's pace is believed by half
-VEHICLE_PRIOR_S = 1200.0  # likewise a vehicle's own, against the fleet's
+FLEET_HALF_LIFE_S = 4 * 3600.0  # snow and traffic change through a night
+VEHICLE_HALF_LIFE_S = 3600.0  # and a vehicle's streets and driver change sooner
+FLEET_PRIOR_S = 240.0  # after this much work, the fleet's pace is believed by half
+VEHICLE_PRIOR_S = 600.0  # likewise a vehicle's own, against the fleet's
 MOST_RATIO = 4.0  # one piece of work that is farther off than this was a break or a wrong match
 
 # Deviations of the logarithm of real over predicted time
 FLEET_SPREAD = 0.25  # between storms
 VEHICLE_SPREAD = 0.15  # between vehicles in one storm
-DRIFT_SPREAD = 0.10  # what no amount of earlier work tells
+DRIFT_SPREAD = 0.07  # what no amount of earlier work tells
 HOUR_SPREAD = 0.05  # the luck of an hour's work, which evens out over more
 FOUR_IN_FIVE = 1.2816  # deviations to each side
 
@@ -45,9 +46,16 @@ class Finish(NamedTuple):
 
 
 def fit_pace(
-    vehicles: Sequence[str], at_s: ArrayLike, expected_s: ArrayLike, actual_s: ArrayLike
+    vehicles: Sequence[str],
+    at_s: ArrayLike,
+    expected_s: ArrayLike,
+    actual_s: ArrayLike,
+    now_s: float | None = None,
 ) -> Pace:
-    """The pace of pieces of work: who did each, when, and its expected and its real seconds."""
+    """The pace of pieces of work: who did each, when, and its expected and its real seconds.
+
+    Work counts less with its age at `now_s`, which by default is the time of the latest.
+    """
     at, expected, actual = (np.asarray(x, np.float64) for x in (at_s, expected_s, actual_s))
     usable = (expected > 0) & (actual > 0) & np.isfinite(at + expected + actual)
     if not usable.any():
@@ -56,9 +64,11 @@ def fit_pace(
     at, expected, actual = at[usable], expected[usable], actual[usable]
     usual_s = expected * np.median(actual / expected)
     actual = np.clip(actual, usual_s / MOST_RATIO, usual_s * MOST_RATIO)
-    weight = 0.5 ** ((at.max() - at) / HALF_LIFE_S)
+    age_s = max(at.max(), at.max() if now_s is None else now_s) - at
+    weight = 0.5 ** (age_s / FLEET_HALF_LIFE_S)
+    fleet = (weight @ actual + FLEET_PRIOR_S) / (weight @ expected + FLEET_PRIOR_S)
+    weight = 0.5 ** (age_s / VEHICLE_HALF_LIFE_S)
     seen_s, took_s = (np.bincount(who, weight * seconds) for seconds in (expected, actual))
-    fleet = (took_s.sum() + FLEET_PRIOR_S) / (seen_s.sum() + FLEET_PRIOR_S)
     own = (took_s + VEHICLE_PRIOR_S * fleet) / (seen_s + VEHICLE_PRIOR_S)
     return Pace(
         float(fleet),

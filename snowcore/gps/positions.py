@@ -17,7 +17,7 @@ from snowcore.schemas.gps import GpsColumns
 
 _PART = r"([0-9]{1,2}(?:\.[0-9]+)?)"
 # Degrees, minutes and perhaps seconds. Plain letters turn º into O, and ″ into two primes.
-_MINUTES = rf"^([NSEW+-]?) ?([0-9]{{1,3}})[ °OD:˚̊]+{_PART}(?:[ '′’M:]+{_PART})?[ '′’\"”]*([NSEW]?)$"
+_MINUTES = rf"^([NSEW+-]?) ?([0-9]{{1,3}})[ °O:˚̊]+{_PART}(?:[ '′’:]+{_PART})?[ '′’\"”]*([NSEW]?)$"
 
 
 def position_columns(rows: pd.DataFrame, source: str, named: GpsColumns) -> list[str]:

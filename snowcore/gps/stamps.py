@@ -81,9 +81,17 @@ def _from_texts(texts: pd.Series, zone: str, settings: GpsSettings, where: str) 
     if settings.time_format:
         return _by_pattern(texts, settings.time_format, zone, where)
     is_number = texts.str.fullmatch(r"[0-9]+([.,][0-9]+)?([eE]\+?[0-9]+)?")
-    if is_number.sum() > (texts != "").sum() / 2:
-        return _from_numbers(texts.where(is_number), zone, where, local=settings.epoch_is_local)
+    if is_number.sum() <= (texts != "").sum() / 2:
+        is_number &= texts.str.contains(r"[.,]|\d{10}")  # and not a count in a row of totals
+    seconds = np.full(len(texts), np.nan)
+    if (numbers := is_number.to_numpy(bool)).any():
+        seconds[numbers] = _from_numbers(texts[numbers], zone, where, local=settings.epoch_is_local)
+    if not numbers.all():
+        seconds[~numbers] = _from_words(texts[~numbers], zone, settings, where)
+    return seconds
 
+
+def _from_words(texts: pd.Series, zone: str, settings: GpsSettings, where: str) -> Floats:
     texts = texts.str.upper()
     texts = texts.str.replace(r"([ T]\d\d?)\.(\d\d)\.(\d\d)", r"\1:\2:\3", regex=True)
     texts = texts.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)

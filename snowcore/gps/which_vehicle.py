@@ -116,7 +116,9 @@ def vehicle_column(
     best = named[0] if named else whole
     if best.tangle > TANGLED:
         rest = [n for n in rows if n not in sure + maybe and not _NO_VEHICLE.search(plain(n))]
-        rest = [name for name in rest if name not in matching(rest, headings.STATE)]
+        rest = [
+            name for name in rest if name not in matching(rest, headings.STATE + headings.EVENT)
+        ]
         best = _untangling(best, named) or _untangling(best, choices(rest)) or best
     if best.tangle and best.moves.are_of_several():
         cause = f"{account.source}: the fixes jump to and fro, as those of several vehicles would"

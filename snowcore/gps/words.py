@@ -81,21 +81,24 @@ def tools_in(text: str) -> set[str]:
 
 
 def is_listed(text: str, working: Sequence[str]) -> bool:
-    """Whether a text is one of these values, or holds one and does not deny it."""
+    """Whether a text is one of these values, or a list or a sentence that affirms one."""
     if _NUMBER.fullmatch(text):
         numbers = (float(each.replace(",", ".")) for each in working if _NUMBER.fullmatch(each))
         return float(text.replace(",", ".")) in numbers
     if text.casefold() in (each.casefold() for each in working):
         return True
-    for wanted in filter(None, map(words_of, working)):
-        for clause in _clauses(text):
-            for at in range(len(clause)):
-                if clause[at : at + len(wanted)] == wanted:
-                    before, after = clause[:at], clause[at + len(wanted) :]
-                    # What follows `Plow Down` is another event, such as `Stop Moving`.
-                    if not _denies(before[-1:] if _switches(wanted) else before + after):
-                        return True
-    return False
+    listed = [words for words in map(words_of, working) if words]
+    return any(_holds(clause, wanted, listed) for clause in _clauses(text) for wanted in listed)
+
+
+def _holds(clause: list[str], wanted: list[str], listed: list[list[str]]) -> bool:
+    """Words beside the wanted ones must be listed too, or be understood as work."""
+    if not any(clause[at : at + len(wanted)] == wanted for at in range(len(clause))):
+        return False
+    if events := _switches(wanted):
+        return events.items() <= _switches(clause).items()
+    others = set(clause).difference(_FILLERS, *listed)
+    return not others or (work_state(" ".join(clause)) == CLEARING and not _denies(list(others)))
 
 
 def _clauses(text: str) -> list[list[str]]:

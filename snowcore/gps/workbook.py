@@ -24,7 +24,9 @@ def workbook_points(data: bytes, source: str, named: GpsColumns, sheet: Sheet) -
     """Each row by its headings. Sheets that were left out go into `sheet`."""
     import openpyxl  # slow to load, and seldom needed
 
-    used, unused = [], []
+    used: list[str] = []
+    unused: list[str] = []
+    spelt: dict[str, str] = {}  # each heading as it was first written
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles that it does not know
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -33,7 +35,7 @@ def workbook_points(data: bytes, source: str, named: GpsColumns, sheet: Sheet) -
             around = {} if _GENERAL.fullmatch(page.title) else {"sheet": page.title}
             for record in _records(page.iter_rows(values_only=True), around, named):
                 used += [page.title] * (page.title not in used)
-                yield record
+                yield {spelt.setdefault(key.casefold(), key): cell for key, cell in record.items()}
             unused += [page.title] * (page.title not in used)
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(f"{source}: a damaged Excel file ({type(error).__name__})") from None

@@ -183,3 +183,21 @@ def test_between_sparse_fixes_a_vehicle_goes_round_what_stops_its_type(logged, b
     fixes = drive(town, [1, 2, 6, 4, 5], kmh=30, every_s=60, vehicle=logged)
     [track] = match_log(town.network(vehicles=fleet), log_of(fixes)).tracks
     assert track.nodes == [1, 2, between, 4, 5]
+
+
+def carriageways():
+    """Two one-way streets 15 m apart, with a crossover every 200 m."""
+    nodes = {10 * side + n: (200 * n, 15 * side) for side in (0, 1) for n in range(1, 7)}
+    ways = [way(*range(1, 7), oneway="yes"), way(*range(16, 10, -1), oneway="yes")]
+    return Town(nodes, ways + [way(n, n + 10) for n in range(1, 7)])
+
+
+@pytest.mark.parametrize(("every_s", "noise_m"), [(1, 5), (1, 10), (5, 8)])
+@pytest.mark.parametrize("path", [[1, 2, 3, 4, 5, 6], [1, 2, 3, 4, 14, 13, 12, 11]], ids=len)
+def test_a_crossover_is_matched_only_where_it_was_driven(path, every_s, noise_m):
+    town, keys = carriageways(), {"every_s": every_s, "noise_m": noise_m}
+    drives = [drive(town, path, seed=seed, vehicle=str(seed), **keys) for seed in range(20)]
+    match = match_log(town.network(), log_of(*drives))
+    arcs = [match.tracks[0].network.arc_of[pair] for pair in pairwise(path)]
+    assert [track.arcs.tolist() for track in match.tracks] == [arcs] * 20
+    assert match.noise_m == pytest.approx(noise_m, rel=0.15)

@@ -47,7 +47,12 @@ def test_times_are_the_same_with_a_home_and_without(home, log):
     (kept, notes), (unkept, _) = (learned_times(h, network_with(log)) for h in (home, None))
     assert east_street_s(kept) == pytest.approx(120, rel=0.05)
     assert kept.plough_s == pytest.approx(unkept.plough_s)
-    assert notes == ["GPS logs: Matched 97 of 97 points to 1.2 km of streets, in 1 drive."]
+    assert notes == [
+        f"GPS logs: {log}: read 97 of 97 points. Columns: vehicle from 'vehicle'; time from "
+        "'time'; position from 'lat', 'lon'; tools from 'blade'.",
+        "GPS logs: Matched 97 of 97 points to 1.2 km of streets, in 1 drive, 1.2 km with a tool "
+        "at work.",
+    ]
     sql = "SELECT street, plough_s FROM street_times WHERE from_node = 1 AND to_node = 2"
     assert home.database.rows(sql) == [{"street": "East Street", "plough_s": east_street_s(kept)}]
 
@@ -86,7 +91,7 @@ def test_bad_logs_are_warnings_and_the_good_one_is_used(home, log):
     network = network_with(log.parent, log.with_name("gone.csv"), "http://[")
     times, notes = learned_times(home, network)
     causes = ["not valid JSON", "are swapped", "gone.csv: there is no such", "no valid address"]
-    assert all(cause in note for cause, note in zip(causes, notes[:-1], strict=True))
+    assert all(cause in note for cause, note in zip(causes, notes[:-2], strict=True))
     assert east_street_s(times) == pytest.approx(120, rel=0.05)
 
 
