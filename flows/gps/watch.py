@@ -15,6 +15,7 @@ from snowcore.flows.home import Home
 from snowcore.live.fleet import Fleet
 from snowcore.schemas.plan import Plan
 from snowcore.storage.journal import AHEAD_S, CHUNK_BYTES
+from snowcore.storage.plans import plan_record
 from snowcore.streets.network import Network
 
 EARLY_S = 1800.0  # a vehicle may leave so long before a first plan's start
@@ -39,7 +40,9 @@ class Watch:
         self.fleet = Fleet(network, plan, start_s)
         self.devices = Devices(network.area)
         self._journal, self._until_s = journal_of(home), until_s
-        self._from_s = start_s if plan.resumed else start_s - EARLY_S
+        record = None if plan.resumed else plan_record(home.database, plan_id)
+        known_s = record.created_at.timestamp() if record else start_s
+        self._from_s = min(max(known_s, start_s - EARLY_S), start_s)
         self._cursor, self._newest_s = self._journal.start_at(self._from_s), -math.inf
         self._is_saved = True
         self._open = notes_folder(home) / f"{safe_name(plan_id)}-{_digest(network, start_s)}"

@@ -3,6 +3,7 @@
 import threading
 import time
 from contextlib import suppress
+from datetime import timedelta
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from snowcore.flows.gps.watch import Watch
 from snowcore.flows.live.view import View
 from snowcore.flows.maps import known_map
 from snowcore.flows.maps.snapshots import Snapshot
-from snowcore.flows.storms import plan_in_force
+from snowcore.flows.storms import passes, plan_in_force, storm_of
+from snowcore.live.fleet import Fleet
 from snowcore.live.lanes import PASS, earlier_passes
 from snowcore.live.standing import Standing
 from snowcore.schemas.event import PlanRecord
@@ -21,6 +23,7 @@ from snowcore.streets.build import build_network
 from snowcore.streets.network import Network
 
 ASK_EVERY_S = 30.0  # for the plan in force, which time alone can change
+RECORD_WAIT_S = 300.0
 STRAYS_EVERY_S = 10.0
 SAVE_EVERY_S = 60.0
 
@@ -39,7 +42,7 @@ class Following:
         self._asked: object = None  # the state of things at the last look for a plan
         self._built_from: object = None
         self._edited = served.path.stat().st_mtime_ns
-        self._matched_at = self._saved_at = -np.inf
+        self._matched_at = self._saved_at = self._earlier_until = -np.inf
 
     def view(self) -> View | None:
         """With every position that is on disk."""
@@ -85,8 +88,19 @@ class Following:
         if record and is_new and (plan := read_plan(home.database, record.plan_id)):
             network, start_s = self._network(record), record.starts_at.timestamp()
             self._watch = Watch(home, network, plan, record.plan_id, start_s)
-            self._earlier = earlier_passes(network, plan)
+            self._earlier_until = time.monotonic() + RECORD_WAIT_S
+        if record and self._watch and time.monotonic() < self._earlier_until:
+            self._read_earlier(self._watch.fleet, record)
         self._record, self._in_force, self._asked = record, bool(in_force), asked
+
+    def _read_earlier(self, fleet: Fleet, record: PlanRecord) -> None:
+        """A storm's record is renewed just after each plan is stored, so it is read until then."""
+        database, made = self.served.home.database, []
+        if fleet.plan.resumed and (storm := storm_of(database, record.plan_id)):
+            made = passes(database, storm.storm_id, record.starts_at + timedelta(minutes=2))
+        self._earlier = earlier_passes(fleet.network, fleet.plan, fleet.start_s, made)
+        if self._earlier["seen"].all():
+            self._earlier_until = -np.inf
 
     def _network(self, record: PlanRecord) -> Network:
         """Of the plan's own map. A re-plan keeps the map, and so the network."""

@@ -44,6 +44,7 @@ class Service:
             **{k: v for k, v in os.environ.items() if not k.startswith(("SNOWCORE_", "PREFECT_"))},
             "SNOWCORE_API_TOKEN": self.token,
             "SNOWCORE_MATTERMOST_TOKEN": self.token,
+            "SNOWCORE_TRACKER_TOKEN": self.token,
             "SNOWCORE_SEARCH_S": str(search_s),
         }
         bearer = {"Authorization": f"Bearer {self.token}"}

@@ -5,7 +5,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from snowcore.common.arrays import Flags
+from snowcore.common.arrays import Flags, Floats
 from snowcore.gps.made import Followed, Pass, PlannedArc, progress_of, sweeps_made
 from snowcore.gps.match import Match
 from snowcore.gps.names import fleet_name
@@ -128,11 +128,11 @@ def logged_passes(
 ) -> Iterator[Pass]:
     """The passes that may be sweeps. Where the log leaves the blade in doubt, the plan decides."""
     arcs = np.concatenate([track.arcs for track in tracks]).tolist()
-    times_s = [(track.time_at(track.leg_at_m) - start_s).tolist() for track in tracks]
+    times_s = [(_leg_times(track) - start_s).tolist() for track in tracks]
     route, first = routes.get(vehicle, []), 0
-    began_s = [time_s for at_s in times_s for time_s in at_s[:-1]]
+    began_s = [span_s[0] for spans_s in times_s for span_s in spans_s]
     aligned = _aligned_in_laps(arcs, began_s, route) if in_laps else _aligned(arcs, route)
-    for track, at_s in zip(tracks, times_s, strict=True):
+    for track, spans_s in zip(tracks, times_s, strict=True):
         down, surely_down, surely_up, unlogged = _blade(track)
         for leg in np.flatnonzero(track.whole).tolist():
             if planned := aligned.get(first + leg):
@@ -142,8 +142,18 @@ def logged_passes(
             if cleared:
                 interim = planned if planned and planned.interim else None
                 arc, is_down = arcs[first + leg], bool(down[leg])
-                yield Pass(at_s[leg], at_s[leg + 1], vehicle, arc, is_down, interim)
+                yield Pass(spans_s[leg][0], spans_s[leg][1], vehicle, arc, is_down, interim)
         first += len(track.arcs)
+
+
+def _leg_times(track: Track) -> Floats:
+    """By leg: its start and end. A stay at either end, as in the yard, is no part of it."""
+    ends_m = np.column_stack([track.leg_at_m[:-1], track.leg_at_m[1:]])
+    slack_m = np.minimum(SLACK_NOISES * track.noise_m, np.diff(ends_m) / 3) * [1, -1]
+    at_ends_s, inside_s = (
+        track.time_at(m.ravel()).reshape(-1, 2) for m in (ends_m, ends_m + slack_m)
+    )
+    return np.where(abs(inside_s - at_ends_s) < SHORTEST_STAY_S, at_ends_s, inside_s)
 
 
 def _blade(track: Track) -> tuple[Flags, Flags, Flags, Flags]:

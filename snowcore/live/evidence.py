@@ -12,6 +12,7 @@ from snowcore.live.guesses import GAP_S, Guess, Point
 
 SLACK_M = 15.0  # of a leg, which noise may hide
 CONVINCING_M = 250.0  # less, after a jump, may be a short cut along a street of the route
+CREEP_M, CREEP_S = 30.0, 15.0
 SMALL_JUMP_M = 400.0
 FIRST_FIX_M = 60.0  # a vehicle may have come so far before it first reports
 
@@ -39,6 +40,7 @@ class Evidence:
     held: list[Driven] = field(default_factory=list)  # until the run convinces
     leg: int = -1
     leg_start_s: float = 0
+    leg_end_s: float = math.inf
     seen_m: float = 0  # of that leg
     up_m: float = 0
     down_m: float = 0
@@ -105,8 +107,13 @@ class Evidence:
             begins_m, ends_m = float(leg["from_m"]), float(leg["to_m"])
             low_m, high_m = max(from_m, begins_m), min(to_m, ends_m)
             if number != self.leg:
-                self.leg, self.leg_start_s = number, before.time_s + pace * (low_m - from_m)
+                self.leg, self.leg_end_s = number, math.inf
                 self.seen_m = self.up_m = self.down_m = 0
+            # A vehicle that is parked at either end of the leg creeps along it by noise alone.
+            if not self.seen_m or (
+                self.seen_m < CREEP_M and before.time_s > self.leg_start_s + CREEP_S
+            ):
+                self.leg_start_s = before.time_s + pace * (low_m - from_m)
             self.seen_m += high_m - low_m
             # A blade moves somewhere between two fixes, so only two alike tell.
             self.up_m += (high_m - low_m) * (before.working == after.working == DRIVING)
@@ -115,8 +122,9 @@ class Evidence:
             if self.seen_m >= length_m - min(SLACK_M, length_m / 3):
                 is_down = self.down_m >= (1 - MOST_BLADE_UP) * length_m
                 end_s = before.time_s + pace * (high_m - from_m)
+                self.leg_end_s = self.leg_end_s if end_s > self.leg_end_s + CREEP_S else end_s
                 is_up = self.up_m > MOST_BLADE_UP * length_m
-                self.held.append(Driven(number, self.leg_start_s, end_s, is_down, is_up))
+                self.held.append(Driven(number, self.leg_start_s, self.leg_end_s, is_down, is_up))
 
 
 def _leads_through(outside: Point, inside: Point, end: Floats, along_m: float) -> bool:

@@ -100,15 +100,6 @@ class Fleet:
                 made_s[row] = each[:2]
         return made_s
 
-    def partly_m(self) -> float:
-        """What has been ploughed of the sweeps that are under way."""
-        return sum(
-            evidence.partly_m(follower.course)
-            for follower in self.followers.values()
-            if follower.course and (evidence := follower.memory.journey.evidence).leg >= 0
-            if math.isnan(follower.memory.made_s[evidence.leg, 0])
-        )
-
     def state(self, vehicle: str) -> VehicleState:
         """How a vehicle was at its last position."""
         journey = self.followers[vehicle].memory.journey if vehicle in self.followers else None

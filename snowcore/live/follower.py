@@ -18,6 +18,8 @@ MARK_EVERY = 100  # fixes; a late one is followed from the mark before it
 FASTEST_M_PER_S = 45.0
 STEP_M, STEP_S = 15.0, 9.5  # fixes that lie closer in both add only noise
 STANDING_M = 40.0
+PARKED_S = 60.0
+LIKELY = 4.0  # a trail that costs more is over fifty times less likely than the best
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,12 @@ class Journey:
         """The same state, to come back to."""
         return replace(self, evidence=self.evidence.copy(), stays=list(self.stays))
 
+    def is_at(self, point: Point) -> bool:
+        """Whether a fix is from where the vehicle is parked."""
+        if not self.stopped or point.metres_to(self.stopped.x, self.stopped.y) > STANDING_M:
+            return False
+        return not self.driven_m or point.time_s - self.stopped.time_s > PARKED_S
+
     @property
     def guess(self) -> Guess | None:
         """The best explanation of the last fix, for a vehicle with a route."""
@@ -72,6 +80,7 @@ class Memory:
     marks: list[tuple[float, Journey]]  # each with the time of the last fix that it has read
     unplanned: list[Pass] = field(default_factory=list)  # blade down, where it was only to drive
     strayed_s: float = math.inf  # the first fix off the route, blade down, that is not matched
+    partly_m: float = 0  # of the sweep that is under way
     unmarked: int = 0
 
 
@@ -104,6 +113,8 @@ class Follower:
             memory.unmarked = (memory.unmarked + 1) % MARK_EVERY
             if not memory.unmarked:
                 memory.marks.append((time_s, memory.journey.copy()))
+        if self.course:
+            self._credit_undecided(self.course)
         if len(memory.marks) > KEPT_FIXES // MARK_EVERY + 1:
             del memory.marks[: -(KEPT_FIXES // MARK_EVERY + 1)]
             memory.fixes = memory.fixes[memory.fixes[:, 0] > memory.marks[0][0]]
@@ -128,7 +139,9 @@ class Follower:
         journey.first_s = min(journey.first_s, point.time_s)
         guess = journey.guess
         if self.course and guess and _is_a_step(guess.point, point):
-            journey.trails, decided = advance(self.course, journey.trails, point)
+            journey.trails, decided = advance(
+                self.course, journey.trails, point, journey.is_at(point)
+            )
             for each in decided:
                 self._credit(self.course, each)
         elif not self.course and point.working == CLEARING:
@@ -145,6 +158,19 @@ class Follower:
                 memory.made_s[number] = start_s, end_s
             elif blade_down and leg["arc"] >= 0:
                 memory.unplanned.append(Pass(start_s, end_s, self.name, int(leg["arc"]), True))
+
+    def _credit_undecided(self, course: Course) -> None:
+        """Where all likely trails keep to the route, it has come as far as the shortest."""
+        memory = self.memory
+        trails = [trail for trail in memory.journey.trails if trail.cost <= LIKELY]
+        evidence = memory.journey.evidence.copy()
+        if all(guess.followed for trail in trails for guess in trail.undecided):
+            for guess in min(trails, key=lambda trail: trail.last.spot.at_m).undecided:
+                for number, start_s, end_s, _, blade_up in evidence.read(course, guess):
+                    if course.legs["ploughs"][number] and not blade_up:
+                        memory.made_s[number] = start_s, end_s
+        is_made = evidence.leg < 0 or not math.isnan(memory.made_s[evidence.leg, 0])
+        memory.partly_m = 0 if is_made else evidence.partly_m(course)
 
     def _note_stops(self, journey: Journey, point: Point) -> None:
         stopped, guess = journey.stopped, journey.guess

@@ -15,12 +15,14 @@ ASTRAY = 6.0  # for each fix off the route: as one that lies 3.5 noises beside i
 LEAVING = 3.0
 JOINING = 6.0  # elsewhere than the route leads
 MARGIN = 7.0  # a worse explanation than the best by this much is given up
+STANDING_WEIGHT = 0.1  # a fix from the same place tells little that is new
 MOST_TRAILS = 8
 MOST_UNDECIDED = 20  # fixes
 GAP_S = 75.0  # after a longer silence, only a straight way counts as seen
 LONGEST_STRAIGHT_M = 600.0
 BACKWARDS_M = 25.0  # what noise can make of standing still
 WILD_SPAN_S = 35.0  # one fix astray within this time is a bad fix, and no detour
+LATE_START_S = 1800.0
 YARD_M = 200.0  # how far from the route's node a vehicle may park
 
 
@@ -64,15 +66,24 @@ def first_trails(course: Course) -> list[Trail]:
     return [Trail(0, Guess(nowhere, course.spot(0), None, 1, False, 0, 1), ())]
 
 
-def advance(course: Course, trails: list[Trail], point: Point) -> tuple[list[Trail], list[Guess]]:
+def advance(
+    course: Course, trails: list[Trail], point: Point, is_parked: bool
+) -> tuple[list[Trail], list[Guess]]:
     """The trails after one more fix, the best first, and the guesses that all of them now share."""
     best = trails[0]
-    cost = best.cost + ASTRAY + LEAVING * (not best.last.astray)
+    moved_m = point.metres_to(best.last.point.x, best.last.point.y)
+    weight = STANDING_WEIGHT if is_parked or moved_m < 2 * NOISE_M else 1
+    cost = best.cost + weight * ASTRAY + LEAVING * (not best.last.astray)
     options = [(cost, _astray(course, best.last, point), best)]
-    for spot in course.spots(point.x, point.y, REACH_NOISES * point.noise_m):
+    spots = course.spots(point.x, point.y, REACH_NOISES * point.noise_m)
+    if best.last.spot.at_m <= YARD_M / 2 and (is_parked or not best.last.last_on):
+        spots = _in_the_yard(spots)
+    for spot in spots:
         moves = [(*_move(course, trail.last, point, spot), trail) for trail in trails]
         cost, guess, trail = min(moves, key=lambda move: move[0] + move[2].cost)
-        options.append((trail.cost + cost + (spot.off_m / point.noise_m) ** 2 / 2, guess, trail))
+        cost *= weight if guess.followed else 1
+        cost += weight * (spot.off_m / point.noise_m) ** 2 / 2
+        options.append((trail.cost + cost, guess, trail))
     options.sort(key=lambda option: option[0])
     least = options[0][0]
     trails = [
@@ -88,6 +99,13 @@ def advance(course: Course, trails: list[Trail], point: Point) -> tuple[list[Tra
         shared += 1
     trails = [trail._replace(undecided=trail.undecided[shared:]) for trail in trails]
     return trails, list(leading[:shared])
+
+
+def _in_the_yard(spots: list[Spot]) -> list[Spot]:
+    """A vehicle at the start of its route is not driving past there, as it will be later."""
+    if spots and spots[0].at_m <= YARD_M / 2:
+        return [spot for spot in spots if spot.rests or spot.at_m <= YARD_M / 2]
+    return spots
 
 
 def _astray(course: Course, last: Guess, point: Point) -> Guess:
@@ -132,6 +150,8 @@ def _move(course: Course, last: Guess, point: Point, spot: Spot) -> tuple[float,
     # The likeliest place to join is just ahead of where it left, or where the timetable now is.
     by_place = math.log1p(abs(ahead_m) / 200) + (ahead_m < -BACKWARDS_M)
     cost = min(by_place, 1 + math.log1p(slip_s / 120), MARGIN - 0.5)
+    if before is None:  # a phone may be switched on in a later rest
+        cost += math.log1p(slip_s / LATE_START_S)
     if point.time_s - last.point.time_s > GAP_S:
         cost += LEAVING
     else:

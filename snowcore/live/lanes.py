@@ -1,5 +1,7 @@
 """How each lane stands: when it was last cleared, and when it is next due."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -8,9 +10,12 @@ import numpy as np
 from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.problem.build import priorities
 from snowcore.schemas.plan import Plan
+from snowcore.schemas.storm import Pass
 from snowcore.snow.curve import Curve
 from snowcore.snow.depth import LONG_AGO_S, lane_arcs, standards
 from snowcore.streets.network import Network
+
+SAME_PASS_S = 120.0  # a late burst of positions may move a pass's time
 
 PASS = np.dtype(
     [
@@ -45,22 +50,24 @@ class Lanes:
     priority: Ints
 
 
-def earlier_passes(network: Network, plan: Plan) -> np.ndarray:
-    """What a re-plan started from, as `PASS` rows on its own clock."""
+def earlier_passes(
+    network: Network, plan: Plan, start_s: float, record: Iterable[Pass] = ()
+) -> np.ndarray:
+    """What a re-plan started from, as `PASS` rows. The storm's `record` tells which were seen."""
     if not plan.resumed:
         return np.zeros(0, PASS)
     progress, ends = plan.resumed.progress, network.node_id[network.head].tolist()
-    rows = [
-        (arc, sweep.start_s or 0, sweep.end_s or 0, sweep.sweep == "middle", bool(sweep.interim), 0)
-        for sweep in progress.done
-        for arc in network.arcs_along(sweep.nodes)
-        if ends[arc] in sweep.nodes[1:]
-    ]
-    passes = np.array(rows, PASS)
-    passes["seen"] = progress.source == "gps"
-    for name in ("start_s", "end_s"):
-        passes[name] = np.minimum(passes[name] - progress.at_s, 0)
-    return passes
+    seen_s = defaultdict(list)
+    for each in record:
+        if each.evidence != "clock":
+            seen_s[tuple(each.nodes)].append(each.ended_at.timestamp() - start_s)
+    rows = []
+    for sweep in progress.done:
+        from_s, to_s = (min((s or 0) - progress.at_s, 0) for s in (sweep.start_s, sweep.end_s))
+        seen = any(abs(min(s, 0) - to_s) < SAME_PASS_S for s in seen_s[tuple(sweep.nodes)])
+        facts = (from_s, to_s, sweep.sweep == "middle", bool(sweep.interim), seen)
+        rows += [(a, *facts) for a in network.arcs_along(sweep.nodes) if ends[a] in sweep.nodes[1:]]
+    return np.array(rows, PASS)
 
 
 def lanes_at(

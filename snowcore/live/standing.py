@@ -53,7 +53,7 @@ class Standing:
             vehicles={name: fleet.state(name) for name in {**fleet.courses, **fleet.followers}},
             made_s=fleet.made_s(),
             trusted_m={name: journey.evidence.trusted_m for name, journey in journeys.items()},
-            partly_m=fleet.partly_m(),
+            partly_m=sum(each.memory.partly_m for each in fleet.followers.values()),
             other_passes=np.concatenate([earlier, np.array(spare, PASS)]),
         )
 
