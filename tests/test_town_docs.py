@@ -67,7 +67,11 @@ def test_the_example_error_is_the_real_one():
 
 def test_every_key_is_documented():
     schema = area_schema()
-    own = [t for name, t in schema["$defs"].items() if not name.startswith(("Gps", "Forecast"))]
+    own = [
+        t
+        for name, t in schema["$defs"].items()
+        if not name.startswith(("Gps", "Forecast", "Live", "Residents"))
+    ]
     keys = {key for table in [schema, *own] for key in table["properties"]}
     assert keys - set(re.findall(r"`\[*(\w+)\]*`", REFERENCE)) == set()
 

@@ -93,7 +93,7 @@ def as_text(streets: StreetMap) -> bytes:
 
 
 def _account(saved: dict[str, Any]) -> Account:
-    return Account(**saved | {"doubts": [Doubt(**doubt) for doubt in saved["doubts"]]})
+    return replace(Account(**saved), doubts=[Doubt(**doubt) for doubt in saved["doubts"]])
 
 
 def _relation(number: int, ban: Restriction) -> dict[str, Any]:

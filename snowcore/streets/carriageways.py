@@ -10,6 +10,7 @@ from snowcore.streets.rules import is_roundabout
 from snowcore.streets.turns import Run
 
 MEDIAN_M = 30  # wider takes in small blocks of one-way streets; narrower misses boulevards
+MOST_CROSSED = 6  # segments in a median; a scribble of tiny ones has countless ways through
 TAPER_M = 20  # carriageways are drawn converging over about this much before they merge
 REVERSED_FROM_DEGREES = 135  # less takes in sharp corners; more misses splayed merges
 
@@ -48,7 +49,9 @@ class _Finder:
                 continue
             if self._reverses(longer):
                 yield longer
-            elif (further_m := crossed_m + self.network.length_m[arc >> 1]) <= MEDIAN_M:
+                continue
+            further_m = crossed_m + self.network.length_m[arc >> 1]
+            if further_m <= MEDIAN_M and len(run) <= MOST_CROSSED:
                 yield from self.runs_from(longer, further_m)
 
     def _reverses(self, run: Run) -> bool:

@@ -1,5 +1,6 @@
 """Read a town's street centrelines as its map."""
 
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
@@ -7,9 +8,10 @@ import numpy as np
 import shapely
 
 from snowcore.common.arrays import Floats, Ints
-from snowcore.common.units import M_PER_FOOT, Units
+from snowcore.common.units import M_PER_FOOT, Units, counted
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
+from snowcore.streets.account import Account
 from snowcore.streets.geometry import flatten
 from snowcore.streets.gis_columns import as_rules_spell, cells, require_a_match, street_tags
 from snowcore.streets.gis_doubts import Sheet
@@ -61,6 +63,7 @@ def centreline_map(layer: Layer, area: Area) -> StreetMap:
         Way(number, tags[index], [node for node, _ in groupby(ids[run])])
         for number, (index, run) in enumerate(zip(row, lines.runs(), strict=True), start=1)
     ]
+    ways = _two_way_where_drawn_each_way(ways, account)
     nodes = dict(zip(ids, zip(lat.tolist(), lon.tolist(), strict=True), strict=True))
     at_vertex = vertex_tags(layer, tags, lines.xy, origin, account)
     node_tags = {ids[at]: each for at, each in at_vertex.items()}
@@ -68,6 +71,21 @@ def centreline_map(layer: Layer, area: Area) -> StreetMap:
     return StreetMap(
         layer.source, nodes, ways, credit=credit, node_tags=node_tags, accounts=(account,)
     )
+
+
+def _two_way_where_drawn_each_way(ways: list[Way], account: Account) -> list[Way]:
+    """Of two lines on the same points only one counts, and it must not bar the other's traffic."""
+    steps = {"yes": 1, "-1": -1}
+    flows = {
+        w.id: tuple(w.nodes[:: steps[tag]])
+        for w in ways
+        if (tag := w.tags.get("oneway", "")) in steps
+    }
+    drawn = set(flows.values())
+    both = {way for way, nodes in flows.items() if nodes[1:] and nodes[::-1] in drawn}
+    if both:
+        account.facts.append(f"Two-way, as drawn once each way: {counted(len(both), 'line')}.")
+    return [replace(w, tags=w.tags | {"oneway": "no"}) if w.id in both else w for w in ways]
 
 
 def node_ids(lat: Floats, lon: Floats, level: Ints | int = 0) -> Ints:

@@ -48,9 +48,12 @@ def read_layer(path: Path, options: GisOptions = _NO_OPTIONS, dimension: int = L
     with tempfile.TemporaryDirectory() as folder:
         files = _unpack(path, Path(folder)) if _begins(path, ZIP) else [path]
         readers: dict[str, Callable[[str | None], Layer]] = {}
+        homes: dict[str, Path] = {}
         for file in files:
             for name, read in _layers(file, str(path)).items():
-                readers[str(file.relative_to(folder) / name) if name in readers else name] = read
+                # In one folder, it is the same layer in another format.
+                is_namesake = homes.setdefault(name, file.parent) != file.parent
+                readers[f"{name}-{file.parent.name}" if is_namesake else name] = read
         if options.layer and options.layer not in readers:
             hint = suggestion(options.layer, readers)
             raise InputError(f"{path}: there is no layer {options.layer!r}{hint}")

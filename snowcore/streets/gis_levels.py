@@ -148,14 +148,15 @@ def unstacked(lines: Lines, stacking: Stacking) -> tuple[Lines, Floats, int]:
     for arm in np.flatnonzero(crossings[node[at]]).tolist():
         arms[int(node[at[arm]])].append(arm)
     lead = np.arange(len(at))
-    for own in arms.values():
+    junctions = [np.array(each) for each in arms.values()]
+    for own in junctions:
         lead[own] = own[0]
     line, used = lines.line[at], np.flatnonzero(crossings[node[at]])
     differs = np.zeros(len(at), np.bool_)
     differs[used] = stacking.apart(line[used], line[lead[used]], lines.xy[at[used]])
 
     level, places = lines.level.copy(), []
-    for own in (np.array(own) for own in arms.values() if differs[own].any()):
+    for own in (own for own in junctions if differs[own].any()):
         sides = own[~differs[own]], own[differs[own]]
         if all(_runs_through(line[s], lines.xy[toward[s]] - lines.xy[at[s]]) for s in sides):
             here = np.flatnonzero(node == node[at[own[0]]])

@@ -76,7 +76,7 @@ def esri_as_geojson(document: dict[str, Any], source: str) -> dict[str, Any]:
 
 def _geometry(drawn: dict[str, Any], size: int) -> dict[str, Any] | None:
     if "paths" in drawn:
-        paths = [[point[:size] for point in path] for path in drawn["paths"]]
+        paths = [[[float(p[0]), float(p[1]), *p[2:size]] for p in path] for path in drawn["paths"]]
         return {"type": "MultiLineString", "coordinates": paths}
     if "rings" in drawn:
         rings = [shapely.LinearRing([point[:2] for point in ring]) for ring in drawn["rings"]]

@@ -10,7 +10,7 @@ import numpy as np
 from snowcore.common.arrays import Floats
 from snowcore.common.units import Units, counted
 from snowcore.schemas.spelling import loose
-from snowcore.streets.account import Doubt, listed
+from snowcore.streets.account import LOST_WORK, Doubt, listed
 from snowcore.streets.geometry import distance_m
 from snowcore.streets.network import Network
 from snowcore.streets.street_map import StreetMap
@@ -43,15 +43,21 @@ def with_accounts(network: Network, streets: StreetMap) -> Network:
     else:
         ways, bans = counted(len(way_m), "way"), counted(len(streets.restrictions), "turn ban")
         facts.insert(0, f"{ways} ({units.length(way_m.sum())}) and {bans} came in.")
-    heading = read.heading or f"Map {Path(streets.source).name}".replace("Map the map", "The map")
+    heading = read.heading or _heading(streets.source)
     accounts = (
         replace(read, heading=heading, facts=facts, doubts=doubts, columns=columns),
         *overlay,
     )
     is_plain = not (read.facts or left_out or cut or overlay)
-    notes = [doubt.text for each in accounts for doubt in each.doubts]
+    notes = [doubt.text for each in reversed(accounts) for doubt in each.doubts]
+    notes.sort(key=lambda note: not note.startswith(LOST_WORK))
     summaries = [] if is_plain else [each.summary() for each in accounts]
     return replace(network, accounts=accounts, notes=[*network.notes, *notes, *summaries])
+
+
+def _heading(source: str) -> str:
+    """A saved copy calls itself `the map of` its date."""
+    return f"T{source[1:]}" if source.startswith("the map ") else f"Map {Path(source).name}"
 
 
 def _lengths_m(streets: StreetMap) -> tuple[Floats, int]:
@@ -61,7 +67,8 @@ def _lengths_m(streets: StreetMap) -> tuple[Floats, int]:
     lat, lon = np.reshape(places, (-1, 2)).T
     way = np.repeat(np.arange(len(streets.ways)), [len(each.nodes) for each in streets.ways])
     step_m = np.nan_to_num(distance_m(lat[:-1], lon[:-1], lat[1:], lon[1:])) * (np.diff(way) == 0)
-    return np.bincount(way[1:], step_m, len(streets.ways)), len(np.unique(way[np.isnan(lat)]))
+    way_m = np.bincount(way[1:], step_m, len(streets.ways)).astype(np.float64)
+    return way_m, len(np.unique(way[np.isnan(lat)]))
 
 
 def _usage(network: Network, units: Units) -> str:

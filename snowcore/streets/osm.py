@@ -79,7 +79,7 @@ def _read(file: Any, source: str) -> StreetMap:
     ways, restrictions, nodes, node_tags = [], [], {}, {}
     tagged = osmium.filter.KeyFilter("highway", "type", *NODE_KEYS)
     for item in osmium.FileProcessor(file).with_filter(tagged):
-        if item.deleted:
+        if getattr(item, "deleted", False):
             continue
         if isinstance(item, osmium.osm.Node):
             if matters_to_drivers(tags := dict(item.tags)):

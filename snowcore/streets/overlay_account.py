@@ -14,11 +14,31 @@ from snowcore.streets.account import LOST_WORK, Account, Doubt, at, listed
 from snowcore.streets.gis_doubts import Sheet
 from snowcore.streets.overlay_choice import NOT_CLEARED, Choice, Urgency
 from snowcore.streets.overlay_cover import NONE, Samples, beside, overshoot_m
-from snowcore.streets.street_map import Way
+from snowcore.streets.street_map import OVERLAID, Way
 
 OVERSHOOT_M = 5  # past the end of a street, a line is no longer along it
 LEAST_RUN_M = 30  # of a line that is otherwise taken, less is a corner cut or an overshoot
 LEAST_LINE_M = 15  # a whole line that is shorter lies inside a junction
+
+_HALF = "A block takes a line that runs along half of it: draw the line on to the junction."
+# A title, whether it is work that no plan holds, what the lines lie along, and what to do.
+_FAULTS = [
+    (
+        "Not on the map",
+        True,
+        "no street of the map",
+        "Add the streets to the map, or raise map.overlay.within_m if they lie aside.",
+    ),
+    ("Not cleared", True, "streets that did not take them", _HALF),
+    ("Cleared later than asked", False, "streets that are cleared later than those ask", _HALF),
+    ("Not on the map, and not due", False, "no street of the map, which no rule would clear", ""),
+    (
+        "Under no rule",
+        False,
+        "streets that the rules do not clear",
+        "Add a rule if they are yours.",
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -39,7 +59,8 @@ class Laid:
         account.facts.append(f"{length(self.streets.length_m[taken].sum())} of street took them.")
         if disputed := self.choice.disputed:
             picked = np.isin(block, list(disputed))
-            keys = " or ".join(dict.fromkeys(key for each in disputed.values() for key in each))
+            columns = (key.removeprefix(OVERLAID) for each in disputed.values() for key in each)
+            keys = " or ".join(dict.fromkeys(columns))
             names = [self.ways[each].tags.get("name", "") for each in block.tolist()]
             text = (
                 f"{self.sheet.name}: routes that differ in {keys} overlap on "
@@ -69,6 +90,7 @@ class Laid:
         wanted[piece[asked < NOT_CLEARED]] = cleared[piece[got < NOT_CLEARED]] = True
         as_asked[piece[(got <= asked) & (got < NOT_CLEARED)]] = True
         due = np.array([self.urgency.may_be_due(row) for row in range(len(self.labels))])
+        due = due[lines.owner]
 
         fates = {
             "along a street that took them": taken,
@@ -79,44 +101,24 @@ class Laid:
         length = self.sheet.units.length
         told = [f"{length(lines.length_m[f].sum())} {fate}" for fate, f in fates.items() if f.any()]
         account.facts.append(f"Of the lines: {'; '.join(told)}.")
-        account.doubts += self._losses(
-            lines, inside & ~near, due[lines.owner], inside & wanted & ~as_asked, cleared
-        )
+        astray, short = inside & ~near, inside & wanted & ~as_asked
+        faults = [astray & due, short & ~cleared, short & cleared, astray & ~due]
+        faults.append(inside & near & due & ~wanted & ~cleared)
+        account.doubts += self._doubts(lines, faults)
 
-    def _losses(
-        self, lines: Samples, astray: Flags, due: Flags, short: Flags, cleared: Flags
-    ) -> Iterator[Doubt]:
-        name, labels = self.sheet.name, [self.labels[row] for row in lines.owner.tolist()]
-        part = "A block takes a line that runs along half of it: draw the line on to the junction."
-        kinds = {
-            "Not on the map": (
-                astray & due,
-                f"{LOST_WORK}: {name} has lines along no street of the map",
-                "Add the streets to the map, or raise map.overlay.within_m if they lie aside.",
-            ),
-            "Not cleared": (
-                short & ~cleared,
-                f"{LOST_WORK}: {name} has lines along streets that did not take them",
-                part,
-            ),
-            "Cleared later than asked": (
-                short & cleared,
-                f"{name} has lines along streets that are cleared later than those ask",
-                part,
-            ),
-            "Not on the map, and not due": (
-                astray & ~due,
-                f"{name} has lines along no street of the map, which no rule would clear",
-                "",
-            ),
-        }
-        for title, (flags, text, advice) in kinds.items():
+    def _doubts(self, lines: Samples, faults: list[Flags]) -> Iterator[Doubt]:
+        """`faults` lies beside `_FAULTS`."""
+        labels = [self.labels[row] for row in lines.owner.tolist()]
+        for flags, (title, is_lost, where, advice) in zip(faults, _FAULTS, strict=True):
             if (picked := _in_long_runs(lines, flags)).any():
-                text = f"{text}, {self._extent(lines, picked, labels)}. {advice}"
-                yield Doubt(text.strip(), title, self._drawn(lines, picked))
+                text = f"{self.sheet.name} has lines along {where}, "
+                text += f"{self._extent(lines, picked, labels)}. {advice}"
+                yield Doubt(
+                    f"{LOST_WORK}: " * is_lost + text.strip(), title, self._drawn(lines, picked)
+                )
 
     def _extent(self, samples: Samples, picked: Flags, labels: Sequence[str]) -> str:
-        """Such as `800 m: 'Mill Lane', at 48.60000, 8.90000`."""
+        """Such as `800 m ('Mill Lane'), such as at 48.60000, 8.90000`."""
         metres: Counter[str] = Counter()
         indices, length_m = np.flatnonzero(picked), samples.length_m
         for index in indices.tolist():

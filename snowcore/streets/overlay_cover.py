@@ -23,6 +23,8 @@ class Samples:
     @classmethod
     def of(cls, lines: np.ndarray, owner: Ints) -> "Samples":
         """`owner` is by line."""
+        drawn = shapely.length(lines) > 0
+        lines, owner = lines[drawn], owner[drawn]
         xy, line = shapely.get_coordinates(shapely.segmentize(lines, SAMPLE_M), return_index=True)
         first = np.flatnonzero((np.diff(line) == 0) & np.diff(xy, axis=0).any(axis=1))
         return cls(np.stack([xy[first], xy[first + 1]], axis=1), owner[line[first]])

@@ -104,10 +104,10 @@ def _read_file(area: Area) -> StreetMap | Layer:
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
     root = root_name(head)
-    if root not in KML_ROOTS and re.search(rb"(?i)^[^{]*<(!doctype )?html", head[:1000]):
-        raise InputError(f"{path}: is a web page, not a map; download it again")
     if head.startswith((ZIP, GEOPACKAGE, SHAPEFILE)) or root in KML_ROOTS:
         return read_layer(path, area.map)
+    if re.search(rb"(?i)^[^{]*<(!doctype )?html", head[:1000]):
+        raise InputError(f"{path}: is a web page, not a map; download it again")
     if root not in ("", "osm"):
         raise InputError(f"{path}: not a readable map, but XML of <{root}>; it should be {FORMATS}")
     if text := _gzipped_json(path, area.map.encoding):

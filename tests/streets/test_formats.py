@@ -146,7 +146,7 @@ def test_a_servers_page_size_is_told_of(tmp_path):
 
 BROKEN = {
     "is a server's error, not a map: 'Token Required'": '{"error": {"message": "Token Required"}}',
-    "feature 1: is drawn as a curve": '{"features": [{"attributes": {}, "geometry": {"curvePaths": []}}]}',
+    "feature 1: is drawn as a curve": json.dumps(esri()).replace("paths", "curvePaths"),
     "links to other files": "<kml><NetworkLink><Link><href>a.kml</href></Link></NetworkLink></kml>",
     "placemark 1 .*is not a longitude": kml(as_data).replace("15.0,", "15,0,", 1),
     "not a readable KML file: .*line": kml(as_data)[:-30],

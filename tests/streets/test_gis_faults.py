@@ -75,6 +75,11 @@ def test_carriageways_a_fork_and_a_deck_above_are_no_twins(draw):
     assert draw(ACROSS, line((0, 0), (70, 0), (200, 0), layer=1)).length_m.sum().round() == 400
 
 
+def test_a_street_drawn_once_for_each_direction_is_two_way(draw):
+    network = draw(line((0, 0), (200, 0), ONEWAY="FT"), line((200, 0), (0, 0), ONEWAY="FT"))
+    assert (lengths(network), network.sides.tolist()) == ([200], [1, 1])
+
+
 def test_lines_a_little_apart_are_told_of_and_merge_on_request(draw):
     aside = line((0, 4), (80, 4), (200, 4))
     assert "map.join_m = 5" in doubts(draw(ACROSS, aside))["Side by side"].text

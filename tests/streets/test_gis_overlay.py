@@ -101,6 +101,11 @@ def test_the_most_urgent_polygon_wins_and_an_empty_one_is_told_of(tmp_path):
     assert "no street of the map lies in 1 polygon" in network.notes[1]
 
 
+def test_a_line_of_no_length_is_counted_and_passed_over(tmp_path):
+    network = ranked(tmp_path, line((0, 0), (100, 0), P=1), line((5, 5), (5, 5), P=2))
+    assert priority(network, 1, 2) == 1 and "1 feature with no shape" in network.notes[-1]
+
+
 def test_a_frontage_road_keeps_its_own_line(tmp_path):
     town = Town(NODES | {7: (0, 12), 8: (90, 12)}, [*WAYS, way(7, 8)])
     lines = line((0, 0), (100, 0), P=1), line((0, 12), (90, 12), P=3)
@@ -114,7 +119,7 @@ def test_a_frontage_road_keeps_its_own_line(tmp_path):
     [
         (line((300, 0), (600, 0), P=2, NAME="New Rd"), "no street of the map, 300 m ('New Rd')"),
         (line((100, 0), (100, 100), (100, 220), P=2), "no street of the map, 120 m ('2')"),
-        (line((200, 0), (200, 40), P=2), "streets that did not take them, 40 m"),
+        (line((200, 0), (200, 28), P=2), "streets that did not take them, 28 m"),
     ],
 )
 def test_lost_work_is_told_of_even_from_a_saved_map(tmp_path, lost, said):
@@ -122,6 +127,12 @@ def test_lost_work_is_told_of_even_from_a_saved_map(tmp_path, lost, said):
     assert said in network.notes[0] and has_lost_work(network.notes)
     saved = Snapshot(datetime.now(UTC), as_text(read_map(network.area)))
     assert build_network(network.area, saved.streets()).notes[0] == network.notes[0]
+
+
+def test_a_route_along_a_street_that_no_rule_clears_is_told_of(tmp_path):
+    town = Town(NODES, [*WAYS[:-1], way(3, 6, highway="service", name="Yard")])
+    network = ranked(tmp_path, line((0, 0), (300, 0), P=1), town=town, streets=[rule()])
+    assert "along streets that the rules do not clear, 90 m" in network.notes[0]
 
 
 def test_lines_that_are_not_the_towns_work_are_not_lost_work(tmp_path):
