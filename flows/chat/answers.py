@@ -56,7 +56,7 @@ def _submit(dispatcher: Dispatcher, served: ServedArea, asked: Asked, message: I
     request = read_request({"area": served.name, "asked_by": message.who, **asked.keys})
     receipt = dispatcher.submit(request, message.service, message.reply_to)
     text = "\n".join([*receipt.said, *asked.taken_as])
-    if len(dispatcher.areas) > 1 and served.name not in receipt.said[0]:
+    if len(dispatcher.areas) > 1 and served.name not in text:
         text = f"{served.name}: {text}"
     if receipt.is_queued and dispatcher.trouble:
         text += f"\nPlanning is held up: {dispatcher.trouble}"

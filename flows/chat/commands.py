@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from snowcore.flows.chat import phrases
 from snowcore.flows.chat.command import QUOTES, Command, known_area, named_area, split_area, take
 from snowcore.flows.chat.snow_words import DEPTH, fallen_command, plan_command
+from snowcore.flows.chat.times import CLOCK
 from snowcore.schemas.errors import InputError
 
 __all__ = ["HELP", "VERBS", "Command", "parse_command", "readings"]
@@ -37,7 +38,7 @@ An order stands until you end it, or add: until 6am, for 2h, for this storm
 With several areas, end a command with: in AREA"""
 
 _POLITE = r"^(?:(?:please|pls|ok|okay|fyi|hi|hey),? )+|(?:,? (?:please|pls|thanks|thank you|thx))+$"
-_PLAN = r"(?:(?:make )?(?:a )?(?:new )?plan|re-? ?plan|expect(?:ing)?)\b:?(?P<rest>.*)"
+_PLAN = r"(?:(?:make )?(?:a )?(?:new )?plan|re-? ?plan|expect(?:ing)?)(?![^\W\d]):?(?P<rest>.*)"
 _PART_OF_STREET = r"(?i)(?:between|from|at|near|around|within) "
 
 
@@ -53,16 +54,15 @@ def readings(text: str, areas: Collection[str], *, inches: Collection[str] = ())
     """
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"a command may have {MOST_CHARACTERS} characters at most")
-    text = re.sub(r"(?<![ap]\.m)[.! ]+$", "", " ".join(text.replace("’", "'").split()))
+    text = re.sub(
+        r"(?<![ap]\.m)[.! ]+$", "", " ".join(text.replace("’", "'").replace("@", " at ").split())
+    )
     area, text = split_area(re.sub(_POLITE, "", text, flags=re.IGNORECASE), areas)
     if whole := _whole(text, area, areas):
         return [whole]
     if _fits(phrases.QUESTION, text):
         return [Command("status", area, remark="That reads as a question, so nothing is changed.")]
-    for pattern, advice in phrases.UNCLEAR.items():
-        if _fits(pattern, text) and not _fits(r"clear .+ first\b.*", text):
-            raise InputError(advice)
-    orders = list(_orders(text, area))
+    orders = [each for each in _orders(text, area) if _has_name(each)]
     try:
         snow = _snow(text, area, areas, inches)
     except InputError:
@@ -76,6 +76,11 @@ def readings(text: str, areas: Collection[str], *, inches: Collection[str] = ())
 
 def _fits(pattern: str, text: str) -> re.Match[str] | None:
     return re.fullmatch(pattern, text, re.IGNORECASE)
+
+
+def _has_name(command: Command) -> bool:
+    is_all_done = command.verb == "done" and command.name.lower() == "all"
+    return not (is_all_done or _fits(phrases.NO_NAME, command.name))
 
 
 def _whole(text: str, area: str | None, areas: Collection[str]) -> Command | None:
@@ -103,7 +108,11 @@ def _snow(
             raise InputError("say replan alone, or with a depth, as in: replan 14cm")
         return command
     fallen, rest = take(rf"(?:{phrases.FALLEN}):?", text)
-    return fallen_command(take(phrases.FALLEN, rest)[1], area, areas, inches) if fallen else None
+    if not fallen:
+        return None
+    when, rest = take(rf"(?:at|by|as of) (?P<clock>{CLOCK})", take(phrases.FALLEN, rest)[1])
+    since = f"at {when['clock']}" if when else ""
+    return replace(fallen_command(rest, area, areas, inches), since=since)
 
 
 def _orders(text: str, area: str | None) -> Iterator[Command]:
@@ -140,28 +149,34 @@ def _states(text: str, command: Command) -> Iterator[Command]:
             state = _fits(rf"(?:{pattern})(?: again| now)*(?P<tail>$|[ ,:;.].*)", text[gap.end() :])
             if not state:
                 continue
-            before = rf"{phrases.BEFORE_NAME}(?P<name>.+?){phrases.BEFORE_STATE}"
-            found = _fits(before, text[: gap.start()])
-            name, tail = found["name"].strip(QUOTES) if found else "", state["tail"].strip(" ,:;.-")
+            tail, block = state["tail"].strip(" ,:;.-"), ""
             if verb not in ("down", "up") and re.match(_PART_OF_STREET, tail):
-                name, tail = f"{name} {tail}", ""
-            if name:
-                yield replace(command, verb=verb, name=name, remark=tail, is_name_whole=True)
+                tail, block = "", f" {tail}"
+            for before in (phrases.BEFORE_NAME, ""):  # Clear Creek Road is a name
+                found = _fits(rf"{before}(?P<name>.+?){phrases.BEFORE_STATE}", text[: gap.start()])
+                if found and not _fits(phrases.NEGATED, found["name"]):
+                    name = found["name"].strip(QUOTES) + block
+                    yield replace(command, verb=verb, name=name, remark=tail, is_name_whole=True)
             break
 
 
 def _advice(text: str, areas: Collection[str]) -> str:
     """Why a text is no command. A word is never turned into another that changes something."""
+    for pattern, advice in phrases.UNCLEAR.items():
+        if _fits(pattern, text):
+            return advice
     word, _, rest = text.partition(" ")
     verb = word.lower()
     if verb == "status":
         named_area(rest, areas)
     if verb in phrases.ORDERS:
         return f"say which, as in: {verb} {'truck-3' if verb in ('down', 'up') else 'Main Street'}"
-    if _fits(rf"(?:snow )?{DEPTH}(?: (?:of )?snow)?", text) and re.search("(?i)cm|mm|in", text):
+    if _fits(rf"(?:snow )?{DEPTH}(?: (?:of )?snow)?(?: (?:at|over|from) .+)?", text) and re.search(
+        "(?i)cm|mm|in", text
+    ):
         return "say whether it is to come or has fallen, as in: plan 12cm, or: fallen 9cm"
     if take(phrases.HEDGE, text)[0]:
-        return "that is no order, so nothing is changed; say help for a list"
+        return "that is no order. Say only what holds now; help lists the commands"
     slips = [each for each in VERBS if {*each} == {*verb} and each[0] == verb[0] and each != verb]
     if close := slips or get_close_matches(verb, ("help", "status"), 1, cutoff=0.7):
         return f"there is no command {word!r}; did you mean {close[0]!r}?"

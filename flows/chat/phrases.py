@@ -17,7 +17,7 @@ WHOLE = {
     "replan": r"re-? ?plan(?: now)?",
     "leaving": rf"{_WE}?(?:leaving|left|rolling(?: out)?|heading out|going out|setting (?:off|out))"
     rf"(?: {_YARD})?(?: now| just now)?|{_WE}(?:starting|on (?:our|their) way)(?: now)?"
-    r"|(?:leave|starting) now",
+    r"|(?:(?:we )?leave|starting) now",
     "over": rf"{_STORM}(?:'s| is| has)? (?:now )?(?:over|ended|done|finished)(?: now)?"
     rf"|(?:end|end of|finish|close) {_STORM}",
     "undo": r"(?:oops,? |sorry,? )?(?:undo(?: that| it| last| the last(?: one| command| order)?)?"
@@ -31,7 +31,7 @@ ORDERS = {
     "done": rf"(?:(?:we(?:'ve| have)? )?{_CLEARED}(?: with)?):? (?P<name>.+)",
     "down": r"down:? (?P<name>.+)",
     "up": r"up:? (?P<name>.+)",
-    "close": r"(?:close[d]?(?: off)?|shut|block(?:ed)?(?: off)?):? (?P<name>.+)",
+    "close": r"(?:(?:road |street )?close[d]?(?: off)?|shut|block(?:ed)?(?: off)?):? (?P<name>.+)",
     "open": r"(?:re-?)?open(?:ed)?(?: up)?:? (?P<name>.+?)(?: again)?",
     "first": r"(?:first|prioriti[sz]e|priority|urgent):? (?P<name>.+)",
     "normal": r"normal:? (?P<name>.+)",
@@ -51,7 +51,7 @@ STATES = {
     "done": _CLEARED,
     "first": r"(?:go(?:es)? )?first|urgent|(?:a |top )?priority",
 }
-BEFORE_NAME = r"(?:(?:mark|take|put|set|do|clear|plough|plow) )?"
+BEFORE_NAME = r"(?:(?:mark|take|put|bring|set|do|clear|plough|plow) )"
 BEFORE_STATE = (
     r"(?:'s|[:,]| -)?"
     r"(?: (?:is|are|was|were|has|have|had|been|got|as|now|still|just|already|all))*"
@@ -83,9 +83,14 @@ UNCLEAR = {
     "as in: Main Street is done",
     r"(?:the |it(?: has|'s)? )?(?:snow(?: has)? stopped|stopped snowing)": "a storm lasts until "
     "its streets are clear; to give the depth that has fallen, say: fallen 9cm",
+    r"(?:it|that|they|he|she)\b.*": "say which vehicle or street, as in: truck-3 is back",
     r"undo .+": "undo takes back the last thing said, and takes no name",
 }
+NO_NAME = r"|we(?:'re)?|it|that|they|he|she|everything|again|now"
 QUESTION = r".*\?|(?:is|are|was|were|has|have|did|does|when|where|what|which|who|why|how|should) .+"
+NEGATED = (
+    rf".*(?:^| )(?:{_NOT}|will|won't|almost|nearly|half|partly|mostly|might|may)(?: be(?:en)?)?"
+)
 HEDGE = (
     r"not|never|\w+n'?t(?<!ent)(?<!ant)(?<!int)(?<!unt)(?<!ront)|if|unless|maybe|might|may be|will"
     r"|almost|nearly|half|partly|mostly|probably|soon|later|tomorrow|tonight"

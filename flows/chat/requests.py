@@ -48,7 +48,7 @@ def _asked(command: Command, area: Area, resolve: Resolve, now: datetime) -> Ask
         return _plan(command, area, now)
     keys: dict[str, Any] = {"kind": "replan"}
     if command.verb == "fallen":
-        return Asked({**keys, "fallen_cm": _snow_cm(command)}, _range(command, area))
+        keys["fallen_cm"] = _snow_cm(command)
     if command.verb in ("leaving", "over", "undo"):
         keys[command.verb] = True
     if command.name:
@@ -58,7 +58,9 @@ def _asked(command: Command, area: Area, resolve: Resolve, now: datetime) -> Ask
     if command.until:
         keys["until"] = until_moment(command.until, area, now)
     names = ", ".join(keys[command.verb]) if command.name else ""
-    return Asked(keys, order=f"{command.verb.replace('_', ' ')} {names}".strip())
+    return Asked(
+        keys, _range(command, area), order=f"{command.verb.replace('_', ' ')} {names}".strip()
+    )
 
 
 def until_moment(text: str, area: Area, now: datetime) -> datetime | str:

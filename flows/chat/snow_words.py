@@ -96,12 +96,13 @@ def _depth(
     if left := " ".join(re.sub(_FILLERS, " ", rest).split()):
         if not area and (len(areas) > 1 or nearest(left, areas)) and not re.search(r"\d", left):
             named_area(left, areas)
-        raise InputError(f"{left!r} was not understood; say, for example: plan 12cm at 4am")
+        raise InputError(f"{left!r} was not understood; help shows how to give the snow")
     if not depth:
         return area, None, None
     unit, number = (depth["unit"] or depth["other"] or depth["first_unit"] or ""), depth["number"]
     if unit.lower() not in _CM_IN and (unit or (area in inches if area else inches)):
-        raise InputError(f"give the snow in cm or inches, as in {number}cm or {number}in")
+        example = "12cm or 5in" if unit else f"{number}cm or {number}in"
+        raise InputError(f"give the snow in cm or inches, as in {example}")
 
     def in_cm(amount: str, unit: str) -> float:
         return round(float(amount.replace(",", ".")) * _CM_IN[unit.lower() or "cm"], 2)

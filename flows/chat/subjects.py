@@ -15,6 +15,7 @@ Spell = Callable[[str], str]  # a name as the area spells it; raises `InputError
 
 _NUMBER_WORDS = words("one two three four five six seven eight nine ten eleven twelve")
 _JOINT = r"(?i)( ?[,;] ?(?:and )?| (?:and|&|\+) )"
+_JOINTS = re.compile(r"(?i)^(?:[ ,;&+/]|and )+")
 _CAUSE = re.compile(
     r"(?i)(?: [-–—] |: | \(|,? (?=(?:because|due to|for) )|,? (?=(?:an? )?(?:accident|crash|"
     r"collision|fire|(?:fallen )?tree|wires|power line|water main|flood(?:ed|ing)?|road ?works|"
@@ -24,7 +25,14 @@ _A_TIME = r"until|till?|since|ago|today|morning|evening|noon|midnight|hours?|min
 _A_TIME += r"|\d[\d:.]* ?(?:[ap]m|h|min)|\d+:\d+|(?:mon|tues|wednes|thurs|fri|satur|sun)day"
 _DOUBT = r"if|unless|maybe|might|soon|later|tomorrow|tonight|except|but not"
 _A_PART = r"\w+bound|one (?:way|lane|side)|(?:north|south|east|west)(?: \w+)?|half|partly|mostly"
-_A_PART += r"|only|up to|as far as|to|past|except|but"
+_A_PART += r"|only|up to|as far as|(?<!due )(?<!owing )to|past|except|but"
+_AGAINST = {
+    "down": r"back$|is back|back (?:up|now|in|on|at)|(?<!being )(?<!getting )(?:fixed|repaired)|ok",
+    "up": r"down|broken?|stuck|dead|not|out of \w+",
+    "close": r"(?:re-?)?open(?:ed)?|not anymore|no longer",
+    "open": r"closed|blocked|not",
+    "done": r"not|no|\w+n't|missed|almost|nearly",
+}
 
 
 class NameNotFoundError(InputError):
@@ -34,22 +42,32 @@ class NameNotFoundError(InputError):
 def vehicles_in(command: Command, fleet: Sequence[str], spell: Spell) -> tuple[list[str], str]:
     """Such as `trucks 2 and 3 hydraulic leak`: the names, and the remark."""
     if re.fullmatch(r"(?i)all(?: the)?(?: vehicles)?|everyone|everybody", command.name):
-        return list(fleet), _checked_remark(command.remark, fleet)
+        return list(fleet), _checked_remark(command.verb, command.remark, fleet)
     kind = re.sub(r"(?i)^(?:all|both)(?: the)? |s$", "", command.name)
     if command.name.lower().startswith(("all ", "both ")) and (alike := _of_kind(kind, fleet)):
-        return alike, _checked_remark(command.remark, fleet)
+        return alike, _checked_remark(command.verb, command.remark, fleet)
     names: list[str] = []
-    rest = command.name
+    rest, is_joined = command.name, False
     while found := _first_vehicle(rest, names[-1].rpartition("-")[0] if names else "", fleet):
+        # In "truck 2, 3 flat tyres" and "truck 2, grader blade bent", no second vehicle is meant.
+        typed, after = rest[: len(rest) - len(found[1])], _JOINTS.sub("", found[1])
+        is_short = typed.isdigit() or not re.search(r"\d", typed)
+        is_last = after and not _first_vehicle(after, found[0].rpartition("-")[0], fleet)
+        if names and is_short and is_last and not is_joined:
+            raise InputError(f"{rest!r} may name a vehicle; put a colon before a remark")
         names.append(found[0])
-        rest = re.sub(r"(?i)^(?:[ ,;&+/]|and )+", "", found[1])
+        rest, is_joined = after, bool(re.match(r"(?i),? ?(?:and |&|\+)", found[1]))
     if not names:
-        return [_lost_vehicle(command.name, fleet, spell)], _checked_remark(command.remark, fleet)
+        return [_lost_vehicle(command.name, fleet, spell)], _checked_remark(
+            command.verb, command.remark, fleet
+        )
+    if re.match(r"(?i)(?:[-–]|(?:to|through|or) (?:\w+[ -])?)\d", rest):
+        raise InputError("name each vehicle, as in: trucks 2, 3 and 4")
     if rest and (command.is_name_whole or re.match(r"(?i)(?:[a-z]+[ -]?#?)?\d+(?:$|[ ,])", rest)):
         is_name = re.search(r"\d", rest)
         raise NameNotFoundError(_no_such_vehicle(rest, fleet) if is_name else _stray(rest))
     remark = rest.strip(" -–—:()") or command.remark
-    return list(dict.fromkeys(names)), _checked_remark(remark, fleet)
+    return list(dict.fromkeys(names)), _checked_remark(command.verb, remark, fleet)
 
 
 def streets_in(command: Command, fleet: Sequence[str], spell: Spell) -> tuple[list[str], str]:
@@ -72,7 +90,7 @@ def streets_in(command: Command, fleet: Sequence[str], spell: Spell) -> tuple[li
             )
         if remark and _is_street(re.sub(r"(?i)^and |,? (?:too|also|as well)$", "", remark), spell):
             raise InputError("name all the streets together, as in: Oak Street, Elm Street closed")
-        return names, _checked_remark(remark, fleet)
+        return names, _checked_remark(command.verb, remark, fleet)
     if (found := _first_vehicle(command.name, "", fleet)) and not command.name.isdigit():
         raise NameNotFoundError(f"{found[0]} is a vehicle, and that is said of a street")
     raise NameNotFoundError(refusals[-1]) from refusals[-1]
@@ -118,6 +136,8 @@ def _is_street(text: str, spell: Spell) -> bool:
 
 def _first_vehicle(text: str, kind: str, fleet: Sequence[str]) -> tuple[str, str] | None:
     """The vehicle that a text begins with, and the rest. A bare number is one of `kind`."""
+    if re.match(r"[-–—:(]", text):  # a remark
+        return None
     for end in reversed([each.end() for each in re.finditer(r"\w(?![\w]|[:.]\d)", text)][:8]):
         if text[:end] in fleet:
             return text[:end], text[end:]
@@ -168,7 +188,7 @@ def _stray(text: str) -> str:
     return f"{text!r} was not understood; say, for example: truck-3 is down"
 
 
-def _checked_remark(remark: str, fleet: Sequence[str]) -> str:
+def _checked_remark(verb: str, remark: str, fleet: Sequence[str]) -> str:
     """A remark is only noted, so it may hold nothing that would change the order's meaning."""
     if when := take(_A_TIME, remark)[0]:
         raise InputError(
@@ -179,6 +199,8 @@ def _checked_remark(remark: str, fleet: Sequence[str]) -> str:
         raise InputError(
             f"an order holds from now, so it takes no {doubt['all']!r}; say it when it is so"
         )
+    if against := verb in _AGAINST and take(_AGAINST[verb], remark)[0]:
+        raise InputError(f"{against['all']!r} seems to say the opposite; say only what holds now")
     spelt = f" {' '.join(words(remark))} "
     another = rf"(?:{phrases.STATES['close']}|open|close|done|replan|plan|undo)"
     names_vehicle = any(f" {' '.join(words(name))} " in spelt for name in fleet)

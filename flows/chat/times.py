@@ -24,7 +24,7 @@ SPAN = rf"{_ROUGHLY}(?:{_AMOUNT} ?(?:days?|d|hours?|hrs?|h|minutes?|mins?) ?){{1
 CLOCK = rf"{_ROUGHLY}(?:{_ISO}|{_DAY},? (?:at )?{_HOUR}|{_HOUR}(?: {_DAY})?)"
 DAY = _DAY
 
-_NUMBERS = {"a": 1, "an": 1, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "six": 6}
+_NUMBERS = {"a": 1.0, "an": 1, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "six": 6}
 _NUMBERS |= {"ten": 10, "half a": 0.5, "half an": 0.5}
 
 

@@ -9,7 +9,7 @@ from snowcore.flows.cli.local import load_town, print_result, require_writable
 from snowcore.flows.cli.orders import checked_orders
 from snowcore.flows.cli.progress import show_progress
 from snowcore.flows.orders import block_notes, in_sequence, with_orders
-from snowcore.flows.storms.snow import _followed_by, _with_fallen
+from snowcore.flows.storms.snow import followed_by, with_fallen
 from snowcore.report import write_outputs
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
@@ -72,5 +72,5 @@ def _snow_now_known(plan_file: Path, previous: Plan, change: Change) -> Snowfall
     now = previous.storm.starts_at + timedelta(seconds=change.at_s)
     snowfall = previous.storm.snowfall
     if change.snowfall:
-        snowfall = _followed_by(snowfall, change.snowfall, now)
-    return snowfall if change.fallen_cm is None else _with_fallen(snowfall, now, change.fallen_cm)
+        snowfall = followed_by(snowfall, change.snowfall, now)
+    return snowfall if change.fallen_cm is None else with_fallen(snowfall, now, change.fallen_cm)

@@ -1,5 +1,6 @@
 """`snowcore storm`: the record of a storm, as one page."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -43,7 +44,9 @@ def storm(
         )
     if not found:
         raise InputError(f"{state.path}: no storm has begun in {area.name} yet")
-    update_record(state, area, found.storm_id)
+    # An older record stands: today's area file and the positions still kept must not rewrite it.
+    if clock.now() - found.ends_at < timedelta(days=1):
+        update_record(state, area, found.storm_id)
     found = get_storm(state.database, found.storm_id) or found
     page, lines = storm_page(state, area, found, clock.now(), served=False)
     name = f"storm-{found.storm_id}.html"

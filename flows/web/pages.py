@@ -24,6 +24,7 @@ from snowcore.storage.plans import linked_plan, recent_plans
 
 ROWS = 15
 PATIENCE_S = 3
+RECORD_WAIT_S = 10
 TYPES = {".gpx": "application/gpx+xml", ".geojson": "application/geo+json", ".csv": "text/csv"}
 NO_SCRIPTS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -65,8 +66,12 @@ def report_routes(dispatcher: Dispatcher) -> APIRouter:
         found = folder.rglob("*") if re.fullmatch(r"[A-Za-z0-9_-]{16,100}", link) else ()
         files = {path.relative_to(folder).as_posix(): path for path in found if path.is_file()}
         if files and name == RECORD_PAGE:
-            with one_record:
+            if not one_record.acquire(timeout=RECORD_WAIT_S):
+                raise HTTPException(503, "another record is being drawn up", {"Retry-After": "5"})
+            try:
                 return _record(dispatcher, link)
+            finally:
+                one_record.release()
         if not files or (name and name not in files):
             raise HTTPException(404, "there is no such report")
         if name and not name.endswith(".html"):

@@ -13,12 +13,17 @@ from snowcore.storage.database import Database
 
 Entry = tuple[float, str, str | None]  # when, what, and a link
 
+_STANDING = """
+    FROM orders WHERE area = ? AND given_at <= ? AND storm_id IS DISTINCT FROM ? AND NOT is_undone
+    QUALIFY verb IN ('down', 'close', 'first') AND arrival = max(arrival) OVER (
+        PARTITION BY lower(subject), verb IN ('down', 'up'), verb IN ('close', 'open'))"""
+
 
 def storm_diary(
     database: Database, area: Area, storm: Storm, plans: Sequence[PlanRecord], *, served: bool
 ) -> list[Entry]:
     """The storm's plans, and each order or fact with who gave it."""
-    entries: list[Entry] = [
+    made: list[Entry] = [
         (
             plan.created_at.timestamp(),
             f"{'Re-plan' if plan.kind == 'replan' else 'Plan'} {plan.plan_id} for "
@@ -27,6 +32,11 @@ def storm_diary(
             f"../{plan.link}/report.html" if served else None,
         )
         for plan in plans
+    ]
+    entries: list[Entry] = [
+        (order["given_at"].timestamp(), f"{_order(order, area)}, from before the storm", None)
+        for order in database.rows(_STANDING, [storm.area, storm.opened_at, storm.storm_id])
+        if order["ends_at"] is None or order["ends_at"] > storm.began_at
     ]
     orders = defaultdict(list)
     for order in database.rows("FROM orders WHERE storm_id = ? ORDER BY arrival", [storm.storm_id]):
@@ -39,7 +49,7 @@ def storm_diary(
             text += f" — {event['asked_by'] or event['source']}"
             text += " (taken back)" * event["is_undone"]
             entries.append((event["received_at"].timestamp(), text, None))
-    return sorted(entries, key=lambda each: each[0])
+    return sorted(entries + made, key=lambda each: each[0])
 
 
 def _order(order: dict[str, Any], area: Area) -> str:

@@ -1,5 +1,6 @@
 """The page after a storm: what was planned, what was done, and on what evidence."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
@@ -14,14 +15,14 @@ from snowcore.flows.notify.messages import local_time
 from snowcore.flows.storms import passes, storm_network, storm_plans
 from snowcore.flows.web.storm_diary import storm_diary
 from snowcore.flows.web.templating import TEMPLATES
-from snowcore.schemas.area import Area
+from snowcore.schemas.area import Area, StormSettings, StreetRule
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import PlanRecord
 from snowcore.schemas.plan import Plan
 from snowcore.schemas.spelling import natural_order
 from snowcore.schemas.storm import Pass, Storm
 from snowcore.snow.curve import Curve
-from snowcore.storage.plans import read_plan
+from snowcore.storage.plans import read_inputs, read_plan
 from snowcore.streets.network import Network
 from snowcore.studies.after import tables
 from snowcore.studies.after.lanes import Lanes, Sweep, lanes_after
@@ -46,7 +47,7 @@ def storm_page(
     first = _begun_with(records, worked)
     needed = worked | {first.plan_id, records[-1].plan_id}
     plans = {key: plan for key in needed if key and (plan := read_plan(home.database, key))}
-    network = storm_network(home, area, storm)
+    network = storm_network(home, _as_it_was(home, area, records[-1]), storm)
     curve, from_s = None, first.starts_at.timestamp()
     if storm.snowfall:
         curve = Curve.of(storm.snowfall, -storm.snowfall.starts_at.timestamp())
@@ -78,6 +79,7 @@ def storm_page(
         drawn_up=local_time(now, area),
         is_over=is_over,
         standards=standards,
+        has_deadlines=any(each.deadline_s for each in standards),
         has_depths=curve is not None,
         deadlines_from=f"{'the snow’s end' if curve else 'the start of the work'}, {when(from_s)}",
         vehicles=_vehicles(made, sweeps, intended, plans, first.plan_id),
@@ -91,6 +93,14 @@ def storm_page(
         visited=visited,
     )
     return page, [*lines, *warnings]
+
+
+def _as_it_was(home: Home, area: Area, plan: PlanRecord) -> Area:
+    """A storm is judged by the rules of its night, whatever the area file has said since."""
+    stored = json.loads(read_inputs(home.database, plan.plan_id)["area"])
+    rules = [StreetRule.model_validate(each) for each in stored["streets"]]
+    storm = StormSettings.model_validate(stored.get("storm", {}))
+    return area.model_copy(update={"streets": rules, "storm": storm})
 
 
 def _begun_with(records: Sequence[PlanRecord], worked: set[str | None]) -> PlanRecord:
@@ -124,7 +134,7 @@ def _storm_line(storm: Storm, area: Area, plans: int, now: datetime) -> str:
 
 def _result(network: Network, done: Lanes, standards: Sequence[tables.Standard]) -> list[str]:
     length = Units(network.area.units).length
-    due_m, left_m = network.length_m @ network.sweeps, network.length_m @ done.left
+    due_m, left_m = float(network.length_m @ network.sweeps), float(network.length_m @ done.left)
     if left_m:
         lines = [f"Cleared: {length(due_m - left_m)} of {length(due_m)} of lanes."]
         lines[0] += f" Not cleared: {length(left_m)}."
@@ -141,7 +151,7 @@ def _result(network: Network, done: Lanes, standards: Sequence[tables.Standard])
 def _warnings(network: Network, storm: Storm, done: Lanes) -> list[str]:
     if storm.is_replay:
         return ["This storm was planned long after its snow fell, so no work is recorded."]
-    if not (assumed_m := network.length_m @ done.assumed):
+    if not (assumed_m := float(network.length_m @ done.assumed)):
         return []
     return [
         f"{Units(network.area.units).length(assumed_m)} of the cleared lanes are assumed from the "

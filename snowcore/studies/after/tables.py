@@ -109,7 +109,7 @@ def streets(network: Network, done: Lanes, planned: Lanes) -> list[Street]:
     for segment in np.flatnonzero(network.sweeps).tolist():
         name = network.name[segment]
         groups[name, -1 if name else network.piece_way[network.path_at[segment]]].append(segment)
-    found = []
+    found: list[tuple[bool, list[tuple[float, str]], int, Street]] = []
     for (name, _), members in groups.items():
         segments = np.array(members)
         left_m = float(network.length_m[segments] @ done.left[segments])

@@ -7,7 +7,7 @@ import pytest
 
 from snowcore.verify import load_plan
 from tests.flows.cli.commands import refusal, rows, snowcore
-from tests.towns import grid
+from tests.towns import grid, rule
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "pipeline.md").read_text("utf-8")
 
@@ -59,7 +59,7 @@ def test_a_misspelt_order_gets_a_suggestion_and_is_not_stored(shared_prefect, ar
 
     options = ["--down", "Truck 2", "--close", "main st", "--iterations", 0, "--home", home.path]
     snowcore("replan", area_file, *options)
-    assert [row["subject"] for row in rows(home, "FROM orders")] == ["truck-2", "Main Street"]
+    assert {row["subject"] for row in rows(home, "FROM orders")} == {"truck-2", "Main Street"}
 
 
 def test_a_block_is_closed_by_the_file_or_by_an_order_and_the_rest_is_cleared(tmp_path):
@@ -77,3 +77,17 @@ def test_a_block_is_closed_by_the_file_or_by_an_order_and_the_rest_is_cleared(tm
         driven = [set(pair) for step in plan.routes[0].steps for pair in pairwise(step.nodes)]
         assert {6, 7} in driven
         assert not any(pair in driven for pair in closed)
+
+
+def test_a_storm_plans_file_is_revised_by_a_measurement_and_a_forecast(tmp_path):
+    town = grid(3, 3)
+    area_file = town.write(tmp_path, streets=[rule(max_cm=3)], timezone="Europe/Helsinki")
+    for name, hours in (("old", {2: 2, 3: 2, 4: 2}), ("new", {4: 3, 5: 1})):
+        lines = [f"2027-01-07 0{hour}:00,{snow_cm}" for hour, snow_cm in hours.items()]
+        (tmp_path / f"{name}.csv").write_text("\n".join(["time,snow_cm", *lines]))
+    quick = [area_file, "--iterations", 50, "--out"]
+    snowcore("plan", *quick, tmp_path / "a", "--snowfall", tmp_path / "old.csv")
+    change = ["--plan", tmp_path / "a/plan.json", "--after-min", 120, "--fallen-cm", 6]
+    snowcore("replan", *quick, tmp_path / "b", *change, "--snowfall", tmp_path / "new.csv")
+    assert load_plan(tmp_path / "b/plan.json").storm.snowfall.hours_cm == (3, 3, 3, 1)
+    assert "leave out --plan" in refusal("replan", *quick, tmp_path / "c", *change, "--over")

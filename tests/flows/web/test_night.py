@@ -28,6 +28,7 @@ def night(start, home, tmp_path, monkeypatch):
     """Say something so many minutes after 04:00, and make the plan that it asks for."""
     monkeypatch.setattr(chat, "ANSWER_WITHIN_S", 240)
     town = grid(3, 3, block_m=1000)
+    town.nodes.update({n: (round(x, -3), round(y, -3)) for n, (x, y) in town.nodes.items()})
     town.ways[0][1]["name"] = "<i>Mill</i> Lane"
     area_file = town.write(
         tmp_path,
@@ -78,7 +79,6 @@ def test_a_replaced_page_leads_to_the_current_one_served_and_on_disk(night, home
         assert notices(night.client.get(f"/reports/{link(home)}/{name}").text) == []
     assert notices(night.client.get(f"/reports/{first}/").text)
 
-    night(1, "plan 5cm tomorrow at 10pm")
     night(30, "storm over")
     assert "storm ended" in night.client.get(f"/reports/{first}/report.html").text
 
@@ -92,29 +92,33 @@ def test_a_later_storms_plan_does_not_replace_tonights(night, home):
 
 
 def test_the_record_says_what_was_cleared_and_on_whose_word(night, home, tmp_path):
-    """The town has six streets of 2 km, each with two lanes."""
+    """The town has 12 km of streets, each with two lanes. The closure cuts 1 km more off."""
     assert "no record" in night(0, "record")
     assert "no history" in refusal("storm", night.area_file, "--home", tmp_path / "none")
-    night(0, "Column 3 closed for this storm")
     night(0, "close Column 3 until 11:00")
     night(0, "plan 12cm")
     night(1, "Row 3 is done")
     night(200, "storm over")
     address = re.search(r"/reports/\S+/storm.html", night(210, "status"))[0]
     page = night.client.get(address).text
-    assert "Cleared: 20.0 km of 24.0 km of lanes. Not cleared: 4.0 km." in page
-    assert "16.0 km of the cleared lanes are assumed" in page
+    assert "Cleared: 18.0 km of 24.0 km of lanes. Not cleared: 6.0 km." in page
+    assert "14.0 km of the cleared lanes are assumed" in page
     assert row(page, "Row 3").endswith(f"{DAY} 04:01 {DAY} 04:01, 4.0 km, reported")
     assert "Not cleared closed" in row(page, "Column 3")
     assert re.search(r"truck-\d, .* assumed", row(page, "<i>Mill</i> Lane"))
     assert "<i>Mill" not in page
     assert f"Missed : by {DAY} 07:00 Column 3" in page_words(page)
-    assert re.search(r" 16\.\d km 20\.0 km .* 1\.6 tonnes 2\.0 tonnes", row(page, "All"))
+    assert re.search(r" 14\.0 km 16\.0 km .* 1\.4 tonnes 1\.6 tonnes", row(page, "All"))
+    assert f"close Column 3 until {DAY} 11:00, from before the storm" in page
     assert "Row 3 is done — operator (U1) on Slack" in page
 
+    rules = night.area_file.read_text("utf-8")
+    night.area_file.write_text(rules.replace("deadline_h = 3", "deadline_h = 9"), "utf-8")
     out = tmp_path / "record.html"
     printed = snowcore("storm", night.area_file, "--out", out, "--home", home.path).stdout
-    assert "Not cleared: 4.0 km." in printed
+    assert "Not cleared: 6.0 km." in printed
+    assert "deadline_h = 3" in rules
+    assert f"by {DAY} 07:00" in out.read_text("utf-8")
     assert row(out.read_text("utf-8"), "Row 3") == row(page, "Row 3")
 
 
@@ -126,8 +130,17 @@ def test_the_command_line_takes_the_words_of_chat(night, home):
     def say(*words):
         return snowcore("say", night.area_file, *words, "--home", home.path).stdout
 
-    assert f"truck-2 is out of service until {DAY} 06:00" in say("truck", 2, "down", "till", 6)
+    assert f"truck-2 is out of service, until {DAY} 06:00" in say("truck", 2, "down", "till", 6)
     assert "Out of service: truck-2." in say("status")
     assert "Taken back: down truck-2" in say("undo")
     assert "Out of service" not in say("is truck 2 down?")
     assert "say what is done" in refusal("say", night.area_file, "done")
+
+
+def test_a_snowfall_file_is_queued_with_its_hours(night, home, tmp_path):
+    lines = [f"{FOUR + timedelta(hours=hour):%Y-%m-%d %H:%M},{hour}" for hour in (1, 2)]
+    (snow := tmp_path / "snow.csv").write_text("\n".join(["time,snow_cm", *lines]))
+    event = ["event", night.area_file, "--snowfall", snow, "--home", home.path]
+    assert "leave out --snow-cm" in refusal(*event, "--snow-cm", 3)
+    assert f"falling from {DAY} 05:00 to {DAY} 07:00" in snowcore(*event).stderr
+    assert unfinished_events(home.database)[0].facts.snowfall.hours_cm == (1, 2)
