@@ -18,6 +18,7 @@ name = "{name}"
 timezone = "Europe/Helsinki"
 map.file = "{map_file}"
 junctions = {{ crossing_s = 20, turning_space_s = 30 }}
+residents.lag_min = 15  # switches the public page on
 
 [[streets]]
 name = "main"
@@ -26,6 +27,8 @@ priority = 1
 sweeps = 3  # the middle, then a side each way
 from_cm = 2
 salt_kg_per_km = 40
+max_cm = 3  # the standard: while it snows, no more than this may lie
+deadline_h = 4  # and it is clear this long after the snow ends
 
 [[streets]]
 name = "local"
@@ -33,6 +36,8 @@ match.highway = ["residential", "unclassified", "living_street"]
 priority = 2
 sweeps = 2
 from_cm = 5
+max_cm = 8
+deadline_h = 6
 
 [[vehicles]]
 name = "truck"

@@ -9,9 +9,11 @@ from snowcore.common.arrays import Floats, Ints
 from snowcore.live.cab_streets import packed, renumbered, segments_around, street_data
 from snowcore.report.directions import Direction, directions
 from snowcore.report.moves import STANDING, Move, joined_nodes, route_moves
-from snowcore.report.signposts import Signposts
+from snowcore.report.signposts import Manoeuvre, Signposts
 from snowcore.schemas.plan import Plan
 from snowcore.streets.network import Network
+
+HIDES_TURN_M = 150  # a new street name that holds for less would only hide the turn after it
 
 
 def cab_route(
@@ -47,10 +49,25 @@ def cab_route(
         "points": packed(xy),
         "times": _times(moves, xy),
         "moves": list(_moves(moves, segments)),
-        "lines": list(_lines(network, plan, directions(signposts, moves, kind), start_s)),
+        "lines": list(_lines(network, plan, cab_directions(signposts, moves, kind), start_s)),
         "laps": max(step.lap or 0 for step in route.steps),
         "streets": street_data(signposts, area.vehicles[kind], segments, closed),
     }
+
+
+def cab_directions(signposts: Signposts, moves: list[Move], kind: int) -> list[Direction]:
+    """The sheet's lines, less those that ask nothing of the driver and would hide the next turn."""
+    lines: list[Direction] = []
+    for line in directions(signposts, moves, kind):
+        last = lines[-1] if lines and lines[-1].moves[0].arc != STANDING else None
+        is_same_work = last and (last.step.sweep, last.step.lap) == (line.step.sweep, line.step.lap)
+        is_news = last and line.label != last.label and line.length_m > HIDES_TURN_M
+        if last and is_same_work and not is_news and line.instruction == Manoeuvre.STRAIGHT:
+            last.barriers += [(task, last.length_m + at_m) for task, at_m in line.barriers]
+            last.moves += line.moves
+        else:
+            lines.append(line)
+    return lines
 
 
 def _times(moves: list[Move], xy: Floats) -> list[list[float]]:

@@ -2,6 +2,7 @@
 
 const EXCHANGES_MS = { driving: 5000, watching: 1000 };
 const STALE_FIX_S = 30;
+const KEPT_FOR_S = 12 * 3600; // after its end, so that the last storm's route is not taken for tonight's
 
 class Cab {
   link = new Link();
@@ -22,7 +23,8 @@ class Cab {
     document.addEventListener("visibilitychange", () => this.keepAwake());
     setInterval(() => this.show(), 5000);
     const kept = await this.link.keptRoute();
-    if (kept) this.takeRoute(kept);
+    const endsS = kept?.startsAtS + kept?.times?.at(-1)[1];
+    if (this.link.nowS() < endsS + KEPT_FOR_S) this.takeRoute(kept);
     if (new URLSearchParams(location.search).has("watch")) this.start("watching");
     else byId("start").showModal();
     byId("start").oncancel = (event) => event.preventDefault();
@@ -46,7 +48,7 @@ class Cab {
   setSound(isOn) {
     this.voice.isOn = isOn;
     if (!isOn) window.speechSynthesis?.cancel();
-    write({ sound: isOn ? "Sound is on" : "Sound is off" });
+    write({ sound: isOn ? "Sound on" : "Sound off" });
   }
 
   keepAwake() {
@@ -124,7 +126,7 @@ class Cab {
     this.guide = data.lines.length ? new Guide(data, place?.plan === data.plan ? place : undefined) : null;
     this.voice.said.clear();
     write({ credit: data.credit ?? "" });
-    if (this.fix) this.guide?.take({ ...this.fix, timeS: Math.max(this.fix.timeS, data.startsAtS) });
+    if (this.fix) this.guide?.take(this.fix);
     if (before && this.mode && !data.isKept && (this.guide || before.lines.length)) {
       this.announce(this.guide ? "New route. Follow the screen from here." : "The plan has changed. You have no route now.");
     }

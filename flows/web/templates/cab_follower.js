@@ -23,8 +23,8 @@ class Follower {
 
   // `rests` says that the truck is not expected on the road yet.
   take(fix, rests) {
-    if (fix.accuracyM > WORST_ACCURACY_M || fix.timeS <= this.fix?.timeS) return;
-    const last = this.fix, afresh = !last || fix.timeS - last.timeS > GAP_S;
+    if (fix.accuracyM > WORST_ACCURACY_M) return;
+    const last = this.fix, afresh = !last || Math.abs(fix.timeS - last.timeS) > GAP_S;
     this.fix = fix;
     this.movedM = afresh ? 0 : apart(last, fix);
     this.steer(fix);

@@ -44,11 +44,12 @@ class Guide {
     const found = lines.findIndex((line) => this.isAhead(line, atM, timeS));
     const number = found < 0 ? lines.length : found;
     const cue = (n) => {
-      const line = lines[n] ?? { say: "End of the route", street: "", atM: route.lengthM };
+      const line = lines[n] ?? { say: "End of the route", street: "", atM: route.lengthM, isEnd: true };
       return { ...line, inM: Math.max(line.atM - atM, 0), key: `line ${n}` };
     };
     const next = cue(number), now = lines[number - 1], lap = (next.inM < ARRIVED_M && next.lap) || (now ?? next).lap;
     const view = { state: "driving", number, next, now, lap, then: lines[number] && cue(number + 1) };
+    view.speed = (CELL_M / route.cellAt(atM).cellS) * (follower.belief?.pace ?? 1); // metres a second
     view.leftM = Math.max(route.lengthM - atM, 0);
     if (next.leavesAtS > timeS && next.inM < ARRIVED_M) return { ...view, state: "waiting", now: null };
     if (found < 0 && next.inM < ARRIVED_M) return { ...view, state: "finished", now: null };

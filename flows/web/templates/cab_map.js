@@ -37,7 +37,7 @@ class CabMap {
 
   // Only as far as just past the next turn is bright: more would tangle where the route repeats.
   drawRoute(route, atM, { now, next, then }) {
-    const pastM = next.atM + Math.min(then ? then.atM - next.atM || 70 : 0, 70);
+    const pastM = next.atM + Math.max(Math.min(then ? then.atM - next.atM || 70 : 0, 70), 45);
     const colour = (line) => (line?.sweep ? MAP_COLOURS.plough : MAP_COLOURS.drive);
     this.stroke(this.lane(route, pastM, pastM + 300), MAP_COLOURS.later, 5);
     this.stroke(this.lane(route, atM, Math.min(next.atM, atM + 800)), colour(now), 8);

@@ -17,6 +17,7 @@ function showMessage(say, street) {
 function showView(guide, view, words, nowS) {
   const { state, next, then, job, now, lap } = view, { data, route } = guide;
   const [path, mirrored] = arrowOf(next.say, route.keepsRight), isDriving = state === "driving";
+  const change = words.bladeChange(view);
   document.body.dataset.state = state;
   byId("arrow").setAttribute("d", path);
   byId("arrow").setAttribute("transform", mirrored ? "matrix(-1 0 0 1 100 0)" : "");
@@ -26,7 +27,7 @@ function showView(guide, view, words, nowS) {
     distance: next.inM < 10 ? "Now" : words.length(next.inM),
     say: next.say,
     street: next.leavesAtS ? `until ${words.time(next.leavesAtS)}` : next.street,
-    change: words.bladeChange(view),
+    change: change && `From there: ${change.toLowerCase()}`,
     then: then ? `Then: ${words.instruction(then)}` : "",
     blade: isDriving ? words.blade(now) : STATE_WORDS[state],
     job: job ? `${job.say}${job.inM < 10 ? "" : ` in ${words.length(job.inM)}`}` : "",

@@ -1,7 +1,7 @@
 // The guide's view in words, for the screen and for the voice.
 
 const FOOT_M = 0.3048, MILE_M = 1609.344;
-const SPEAKS_SOON_M = 200, SPEAKS_NOW_M = 45;
+const SPEAKS_SOON_M = 200, SPEAKS_NOW_M = 45, SPEAKS_NOW_S = 7;
 const SWEEPS = { side: "side", middle: "middle", single: "one pass" };
 
 class Words {
@@ -28,12 +28,12 @@ class Words {
   }
 
   blade(line) {
-    return line?.sweep ? `Blade down: ${SWEEPS[line.sweep]}` : "Blade up";
+    return line?.sweep ? `Blade down, ${SWEEPS[line.sweep]}` : "Blade up";
   }
 
   // What the blade does at the next instruction, if that is news.
   bladeChange({ state, now, next }) {
-    return state === "driving" && !next.stands && now?.sweep !== next.sweep ? this.blade(next) : "";
+    return state === "driving" && !next.stands && !next.isEnd && now?.sweep !== next.sweep ? this.blade(next) : "";
   }
 
   instruction({ say, street }) {
@@ -49,10 +49,11 @@ class Words {
     if (job && job.inM < SPEAKS_NOW_M) cues.push([job.key, `${job.say}.`]);
     if (next.say === "Continue" && !blade && state === "driving") return cues;
     const what = `${this.instruction(next)}.${blade && ` ${blade}.`}`;
-    if (next.inM < SPEAKS_NOW_M) {
+    const nowM = Math.max(SPEAKS_NOW_M, Math.min(SPEAKS_NOW_S * view.speed, 100));
+    if (next.inM < nowM) {
       const follows = then && then.inM - next.inM < SPEAKS_NOW_M && then.say !== "Continue";
       cues.push([`now ${next.key}`, follows ? `${what} Then ${then.say}.` : what]);
-    } else if (next.inM < SPEAKS_SOON_M && next.inM > 2 * SPEAKS_NOW_M) {
+    } else if (next.inM < SPEAKS_SOON_M && next.inM > nowM + SPEAKS_NOW_M) {
       cues.push([`soon ${next.key}`, `In ${this.length(next.inM, true)}: ${what}`]);
     }
     return cues;

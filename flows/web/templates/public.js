@@ -43,7 +43,8 @@ function sentence(state, blocks) {
   }
   if (due) {
     const from = due[0], to = due[1] + clearing.windowS;
-    said.push(to < clearing.nowS ? "Due about now." : `Due between ${time(from)} and ${time(to, from)}.`);
+    if (from > clearing.nowS) said.push(`Due between ${time(from)} and ${time(to, from)}.`);
+    else said.push(to > clearing.nowS ? `Due by about ${time(to)}.` : "Due about now.");
   }
   return said.join(" ");
 }
