@@ -18,17 +18,11 @@ from snowcore.exact.model import optimum
 from snowcore.exact.proof import attach_proof
 from snowcore.exact.scope import NotSolvedError, require_modelled
 from snowcore.problem.build import build_problem, priorities
+from snowcore.problem.changes import is_worth_changing, keeps_routes, resumed, shut_in
 from snowcore.problem.from_instance import instance_problem
 from snowcore.problem.instances import Instance, Solution, cost_of
 from snowcore.problem.problem import Problem
-from snowcore.problem.resume import (
-    is_worth_changing,
-    keeps_routes,
-    remaining_problem,
-    resumed,
-    shut_in,
-    since_the_start,
-)
+from snowcore.problem.resume import remaining_problem, since_the_start
 from snowcore.problem.times import TaskTimes, default_times
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.plan import LowerBound, Plan, SearchRecord
@@ -40,8 +34,9 @@ from snowcore.search.options import Runner, Search, Watcher, run_on_threads
 from snowcore.search.search import Found, run_search
 from snowcore.search.starts.earlier import sweeps_ahead, sweeps_in
 from snowcore.search.warm import warm_up
-from snowcore.storm.plan import Storm, storm_plan
+from snowcore.storm.plan import storm_plan
 from snowcore.storm.resume import Earlier, in_storm, laps_ahead, storm_clock_s
+from snowcore.storm.search import Storm
 from snowcore.storm.warm import warm_up_storms
 from snowcore.streets.network import Network
 from snowcore.timetable.steps import routes_of

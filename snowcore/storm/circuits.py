@@ -1,9 +1,8 @@
 """Circuits for each tier of lanes, routed by branch-and-dive, and the ways to share them out."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +71,8 @@ def circuit_jobs(
     runs = list(accumulate(tiers, np.logical_or))
     groups = [(chosen, ALWAYS_FITS) for chosen in (*runs, *tiers[1:])]
     groups += [(runs[-1], 0)] if runs and len(fleet) > 1 else []
-    jobs, all_sweeps = [], sum(lanes.width[chosen].sum() for chosen, _ in groups)
+    jobs: list[CircuitJob] = []
+    all_sweeps = sum(lanes.width[chosen].sum() for chosen, _ in groups)
     for group, (chosen, most_sweeps) in enumerate(groups):
         problem = _lanes_alone(fleet.problem, lanes, chosen)
         routes = [route[np.isin(route["task"], problem.tasks["id"])] for route in last]
@@ -95,33 +95,29 @@ def library_of(fleet: Fleet, lanes: Lanes, circuits: Sequence[Circuit]) -> Libra
     ]
     at = np.cumsum([0, *map(len, pools)])
     crews_at = np.cumsum([0, *(len(circuit.crew) for circuit in circuits)])
-    covers: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
+
+    def shares(number: int, parts: int) -> Iterator[tuple[int, ...]]:
+        crew, pool = circuits[number].crew, pools[number]
+        for place, first, end in _shared_out(fleet, crew[0], pool, parts):
+            owner = owner_of(problem, pool[first:end])
+            yield at[number] + first, at[number] + end, owner, crews_at[number], len(crew), place
+
+    covers = []
     for group in dict.fromkeys(circuit.group for circuit in circuits):
         members = [number for number, circuit in enumerate(circuits) if circuit.group == group]
-        for share in _CREW_SHARES:
-            parts = [math.ceil(share * len(circuits[n].crew) - 0.05) or 1 for n in members]
-            covers[group, *parts] = covers.get((group, *parts)) or [
-                (
-                    at[n] + a,
-                    at[n] + b,
-                    owner_of(problem, pools[n][a:b]),
-                    crews_at[n],
-                    len(circuits[n].crew),
-                    place,
-                )
-                for n, count in zip(members, parts, strict=True)
-                for place, a, b in shared_out(fleet, circuits[n].crew[0], pools[n], count)
-            ]
+        sizes = np.outer(_CREW_SHARES, [len(circuits[number].crew) for number in members])
+        for parts in np.unique(np.ceil(sizes - 0.05).clip(1).astype(int), axis=0).tolist():
+            covers.append([*chain.from_iterable(map(shares, members, parts))])
     return Library(
         pool=np.concatenate([np.zeros(0, PASS), *pools]).astype(PASS),
         ends=np.repeat(at[1:], np.diff(at)).astype(np.int64),
-        shares=np.array([share for cover in covers.values() for share in cover], SHARE),
-        shares_at=np.cumsum([0, *map(len, covers.values())]),
+        shares=np.array([share for cover in covers for share in cover], SHARE),
+        shares_at=np.cumsum([0, *map(len, covers)]),
         crews=np.array([number for circuit in circuits for number in circuit.crew], np.int64),
     )
 
 
-def shared_out(
+def _shared_out(
     fleet: Fleet, number: int, passes: Records, count: int
 ) -> Iterator[tuple[int, int, int]]:
     """Even parts for so many vehicles like this one: each lap's place, first pass and end."""

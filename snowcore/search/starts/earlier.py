@@ -3,8 +3,8 @@
 import numpy as np
 
 from snowcore.common.arrays import Ints
+from snowcore.problem.changes import ploughed_arcs, still_ahead
 from snowcore.problem.problem import Problem
-from snowcore.problem.resume import ploughed_arcs, still_ahead
 from snowcore.schemas.plan import Plan
 from snowcore.schemas.progress import Progress
 from snowcore.search.assign import states_for
