@@ -93,7 +93,7 @@ def _lanes_s(
     for standard, overdue_s in enumerate(least_overdue_s):
         own = counts & (lanes.standard == standard)
         costs_s = np.outer(price_s[own], np.arange(len(overdue_s)))
-        costs_s = costs_s + np.outer(lanes.weight[own], overdue_s)
+        costs_s = costs_s + np.outer(lanes.price[own], overdue_s)
         total_s += costs_s.min(axis=1) @ lanes.width[own]
     return float(total_s)
 

@@ -16,6 +16,7 @@ from snowcore.streets.network import Network
 
 _MOST_TIERS = 3  # each tier, and each run of tiers from the first, gets circuits of its own
 _SHORTEST_CYCLE_S = 1200
+_SHORTEST_M = 60  # or a stub would be left overdue all night, to save one turn
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,7 +27,8 @@ class Lanes:
     snow_ends_s: float
     arc: Ints
     width: Ints  # lanes side by side
-    weight: Floats  # the cost of a second overdue, for each of them
+    price: Floats  # the cost of a second overdue, for each of them
+    weight: Floats  # the same for the search, in which no lane is too short to matter
     row: Ints  # one of its tasks in the table
     standard: Ints  # a row of `limits`
     limits: Floats  # rows of `max_cm` and `within_h`
@@ -78,12 +80,14 @@ def lanes_of(network: Network, problem: Problem, curve: Curve, progress: Progres
     lane_of[arc], lane_of[arc[single] + 1] = np.arange(len(arc)), np.flatnonzero(single)
     limits = np.column_stack(standards(network))[arc >> 1]
     limits, standard = np.unique(limits, axis=0, return_inverse=True)
+    price = network.area.objective.overdue * overdue_weights(network)[arc >> 1]
     return Lanes(
         curve=curve,
         snow_ends_s=curve.ends_s(network.area.storm.leave_cm),
         arc=arc,
         width=width,
-        weight=network.area.objective.overdue * overdue_weights(network)[arc >> 1],
+        price=price,
+        weight=price * np.maximum(_SHORTEST_M / network.length_m[arc >> 1].clip(1e-3), 1),
         row=rows[first],
         standard=standard.ravel(),
         limits=limits,

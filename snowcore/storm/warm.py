@@ -31,6 +31,7 @@ def _lap_a_square() -> None:
         snow_ends_s=1,
         arc=zero,
         width=zero + 1,
+        price=np.ones(1),
         weight=np.ones(1),
         row=zero,
         standard=zero,
