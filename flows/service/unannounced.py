@@ -7,9 +7,10 @@ from pathlib import Path
 from snowcore.flows.common.files import safe_name, write_atomically
 from snowcore.flows.common.settings import Settings
 from snowcore.flows.home import Home
+from snowcore.flows.storms import replacement
 from snowcore.schemas.event import StoredEvent
 from snowcore.storage.events import get_event
-from snowcore.storage.plans import current_plan
+from snowcore.storage.plans import plan_record
 
 
 @contextmanager
@@ -28,11 +29,11 @@ def unannounced_outcomes(home: Home, settings: Settings) -> list[str]:
     texts = []
     for mark in _folder(home).glob("*.txt"):
         if event := get_event(home.database, mark.read_text("utf-8")):
-            plan = current_plan(home.database, event.area)
+            plan = plan_record(home.database, event.plan_id or "")
             start = f"{event.area}: the service was restarted just after event {event.id}"
             if event.status == "failed":
                 texts.append(f"{start} had failed: {event.message}")
-            elif plan and plan.event_id == event.id:
+            elif plan and not replacement(home.database, plan):
                 texts.append(f"{start} was planned.\nReport: {settings.report_url(plan.link)}")
         mark.unlink()
     return texts

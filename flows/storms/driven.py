@@ -18,12 +18,19 @@ BREAK_S = 1800  # with the whole fleet in the yard for so long, its next outing 
 
 @dataclass
 class Driven:
-    """A plan's part of the record. `stopped` vehicles were down before they could begin it."""
+    """A plan's part of the record. `stopped` vehicles stay where they were before it."""
 
     passes: list[Pass] = field(default_factory=list)
     junctions: list[int] = field(default_factory=list)
     positions: dict[str, tuple[Position, float]] = field(default_factory=dict)  # and when
     stopped: set[str] = field(default_factory=set)
+
+    def add(self, other: "Driven") -> None:
+        """Take in what other evidence shows of other vehicles."""
+        self.passes += other.passes
+        self.junctions += other.junctions
+        self.positions |= other.positions
+        self.stopped |= other.stopped
 
 
 def span_end(history: History, record: PlanRecord, limit: datetime) -> tuple[datetime, bool]:
@@ -36,10 +43,17 @@ def span_end(history: History, record: PlanRecord, limit: datetime) -> tuple[dat
     return min(ends)
 
 
+def heard_from(plan: Plan, progress: Progress) -> set[str]:
+    """The vehicles of which the GPS says anything."""
+    before = plan.resumed.progress.positions if plan.resumed else {}
+    moved = {name for name, place in progress.positions.items() if place != before.get(name)}
+    return moved | {sweep.vehicle for sweep in progress.done if sweep.vehicle}
+
+
 def by_gps(lanes: Lanes, history: History, record: PlanRecord, progress: Progress) -> Driven:
     """What the logs show, but for any vehicle while it was said to be down."""
     start_s = record.starts_at.timestamp()
-    now_s, driven = start_s + progress.at_s, Driven(junctions=progress.junctions)
+    now_s, driven = start_s + progress.at_s, Driven(junctions=[*progress.junctions])
     for sweep in progress.done:
         ended_s = now_s if sweep.end_s is None else start_s + sweep.end_s
         span_s = ended_s if sweep.start_s is None else start_s + sweep.start_s, ended_s
@@ -56,8 +70,12 @@ def by_clock(
     plan: Plan,
     end: tuple[datetime, bool],
     closed: dict[int, list[Spell]],
+    but_for: set[str],
 ) -> Driven:
-    """What the timetable says, up to each vehicle's breakdown, and off the closed streets."""
+    """What the timetable says, up to each vehicle's breakdown, and off the closed streets.
+
+    It does not speak for the vehicles in `but_for`.
+    """
     start_s, end_s = record.starts_at.timestamp(), end[0].timestamp()
     last_s = math.inf if end[1] else end_s
     if (left_s := _left_late_s(history, record, plan)) <= end_s:
@@ -66,7 +84,7 @@ def by_clock(
     for name in {**(plan.resumed.progress.positions if plan.resumed else {}), **routes}:
         route = routes.get(name)
         stop_s = stops_at(history.breakdowns.get(name, []), start_s + _leaves_s(route))
-        if stop_s <= start_s:
+        if stop_s <= start_s or name in but_for:
             driven.stopped.add(name)
             continue
         own, at_s = plan.model_copy(update={"routes": [route] if route else []}), min(stop_s, end_s)

@@ -15,7 +15,7 @@ from snowcore.flows.gps import progress_from_logs
 from snowcore.flows.home import Home
 from snowcore.flows.maps.snapshots import Snapshot
 from snowcore.flows.orders.lists import segments_of
-from snowcore.flows.storms.driven import Driven, by_clock, by_gps, span_end
+from snowcore.flows.storms.driven import Driven, by_clock, by_gps, heard_from, span_end
 from snowcore.flows.storms.filing import settle
 from snowcore.flows.storms.history import History, read_history
 from snowcore.flows.storms.lanes import Lanes
@@ -74,6 +74,7 @@ def record_of(
     """The record at a moment. The clock is followed on to `until`, if that is given."""
     lanes, closed = Lanes(network), closures(network, history.orders)
     record, seen = Record(), dict[str, tuple[Position, float, PlanRecord]]()
+    tracked: set[str] = set()
     afresh = max((e.arrival for e in history.restarts if e.effect == "afresh"), default=0)
     for planned in history.plans:
         end = span_end(history, planned, until or now)
@@ -84,12 +85,12 @@ def record_of(
         logged = None
         if span[0] < span[1]:
             logged = progress_from_logs(home, network, plan, planned.plan_id, *span)
-        if logged:
-            driven = by_gps(lanes, history, planned, logged)
-        elif history.was_driven(planned):
-            driven = by_clock(lanes, history, planned, plan, end, closed)
-        else:
-            driven = Driven()
+        driven = by_gps(lanes, history, planned, logged) if logged else Driven()
+        # A fleet with logs has them all. Phones may be in some cabs only.
+        if logged and not network.area.gps:
+            tracked |= heard_from(plan, logged)
+        if history.was_driven(planned) and not (logged and network.area.gps):
+            driven.add(by_clock(lanes, history, planned, plan, end, closed, tracked))
         if planned.arrival < afresh:
             record.passes += [replace(each, counts=False) for each in driven.passes]
         elif history.was_driven(planned) or driven.passes:

@@ -50,6 +50,7 @@ def _what_follows(database: Database, area: Area, event: StoredEvent, storm: Sto
     now, snow = event.moment, depth(storm.snow_cm, area)
     made_m, ahead_m = ploughed_m(database, storm.storm_id, event.since)
     made, ahead = map(Units(area.units).length, (made_m, ahead_m))
+    so_far = f"The {made} ploughed so far" if made_m else "What is ploughed so far"
     if storm.is_withdrawn:
         return [f"The storm in {area.name} is called off."]
     if event.effect == "over":
@@ -62,13 +63,13 @@ def _what_follows(database: Database, area: Area, event: StoredEvent, storm: Sto
         return [text, f"{lost} If they were out already, say `undo`."] if made_m else [text]
     if event.effect == "afresh":
         text = f"Planning {area.name} afresh for {snow}. {FOLLOWS}"
-        return [text, f"The {made} ploughed so far is due again; `undo` takes this back."]
+        return [text, f"{so_far} is due again; `undo` takes this back."]
     if event.effect == "anew":
         return _new_plan(database, area, event, storm)
     if event.kind == "snowfall":
         return [
             f"Revising the storm in {area.name} for {snow}. {FOLLOWS}",
-            f"The {made} ploughed so far stays done. To clear it all again, say `plan afresh`; "
+            f"{so_far} stays done. To clear it all again, say `plan afresh`; "
             "if the vehicles are only now leaving, say `leaving`.",
         ]
     which = f" for the storm of {when(storm.began_at, area)}" if storm.began_at > now else ""

@@ -23,7 +23,7 @@ def snow_of(events: Sequence[StoredEvent]) -> tuple[float | None, Snowfall | Non
         facts, is_depth = event.facts, event.kind == "snowfall"
         if facts.snowfall:
             earlier = None if event.effect == "anew" else snowfall
-            snowfall = _followed_by(earlier, facts.snowfall, event.moment)
+            snowfall = followed_by(earlier, facts.snowfall, event.moment)
         elif is_depth and event.effect == "anew" and event.starts_at:
             snow_cm, snowfall = event.snow_cm, None
         elif is_depth and snowfall and event.snow_cm is not None:
@@ -35,7 +35,7 @@ def snow_of(events: Sequence[StoredEvent]) -> tuple[float | None, Snowfall | Non
             snow_cm = None if snow_cm is None else max(snow_cm, facts.fallen_cm)
         # A measurement outlives the forecasts that come after it.
         if snowfall and measured and (facts.snowfall or facts.fallen_cm is not None):
-            snowfall = _with_fallen(snowfall, *measured)
+            snowfall = with_fallen(snowfall, *measured)
     return (snowfall.total_cm if snowfall else snow_cm), snowfall
 
 
@@ -49,7 +49,7 @@ def _keeps_depth(event: StoredEvent) -> bool:
     return event.facts.afresh or event.effect in ("leaving", "late")
 
 
-def _followed_by(old: Snowfall | None, new: Snowfall, now: datetime) -> Snowfall:
+def followed_by(old: Snowfall | None, new: Snowfall, now: datetime) -> Snowfall:
     """The new hours, after what had fallen before them."""
     if old is None or new.starts_at <= old.starts_at:
         return new
@@ -69,7 +69,7 @@ def _with_total(snowfall: Snowfall, total_cm: float, now: datetime) -> Snowfall:
     return _snowfall(hours_s, _scaled(fallen_cm, total_cm))
 
 
-def _with_fallen(snowfall: Snowfall, at: datetime, fallen_cm: float) -> Snowfall:
+def with_fallen(snowfall: Snowfall, at: datetime, fallen_cm: float) -> Snowfall:
     """The hours up to a moment are made to fit a measurement. Those after it stay."""
     early_h = max(math.floor((snowfall.starts_at - at) / HOUR) + 1, 0) if fallen_cm else 0
     hours_s = _hours_s(snowfall.starts_at - early_h * HOUR, snowfall.until)

@@ -4,19 +4,23 @@ import re
 import shlex
 import subprocess
 import sys
+from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from snowcore.flows.home import Home
+from snowcore.flows.storms import recent_storms
 from snowcore.schemas.event import Order
+from snowcore.schemas.storm import Pass
 from snowcore.storage import console
 from snowcore.storage.events import end_event
 from snowcore.storage.orders import add_orders
 from snowcore.storage.snapshot import write_snapshot
+from snowcore.storage.storms import store_passes
 from tests.flows.cli.commands import refusal, rows, snowcore
-from tests.storage.history import begun, held_elsewhere, small_plan, store
+from tests.storage.history import STARTS_AT, begun, held_elsewhere, small_plan, store
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "querying.md").read_text("utf-8")
 AWKWARD = ["=1+1", "+1", "-Lane", " @home", 'Holm & Søn, "Øst"\n[b]']
@@ -24,10 +28,17 @@ AWKWARD = ["=1+1", "+1", "-Lane", " @home", 'Holm & Søn, "Øst"\n[b]']
 
 @pytest.fixture(scope="module")
 def history(tmp_path_factory):
-    """One plan whose only sweep ended two minutes late, one failed event, and one order."""
+    """A storm under way whose only sweep ended two minutes late, a failed event, and an order."""
     home = Home(tmp_path_factory.mktemp("history"))
     database = home.database
     plan_id = store(database, "storm").plan_id
+    (storm,) = recent_storms(database, "Testville")
+    times = STARTS_AT, STARTS_AT + timedelta(minutes=12)
+    made = Pass(
+        plan_id, "truck-1", "Main Street", 1, "side", [1, 2], 1000, 500, *times, None, "gps"
+    )
+    store_passes(database, storm.storm_id, [made], times[1])
+    database.rows("UPDATE stored_storms SET ends_at = now() + INTERVAL 1 DAY")
     end_event(database, begun(database, "broken").id, "failed", "no map")
     add_orders(database, "Testville", [Order(verb="down", subject="truck-2", asked_by="ops")])
     database.rows(
@@ -45,15 +56,16 @@ def history(tmp_path_factory):
 def test_the_manuals_questions_get_the_right_answers(history):
     expected = [
         {"minutes": 15, "gap_percent": 25},
+        {"cleared_at": "2026-01-15T03:12:00+00:00", "evidence": ["gps"]},
         {"clear_at": "2026-01-15T03:10:00+00:00", "vehicles": ["truck-1"]},
-        {"month": "2026-01", "plans": 1, "salt_t": 0.5},
+        {"month": "2026-01", "storms": 1, "plough_h": 0.2, "salt_t": 0.5},
         {"vehicle": "truck-1", "blade_up_percent": 50},
-        {"street": "Main Street", "minutes": 10},
+        {"street": "Main Street", "minutes": 12},
         {"reason": "an island", "metres": 80},
         {"status": "failed", "message": "no map"},
         {"subject": "truck-2", "asked_by": "ops"},
         {"times_slower": 1.2},
-        {"seen": 1, "sweeps": 1, "late_min": 2},
+        {"seen": 1, "late_min": 2},
     ]
     for sql, values in zip(re.findall(r"```sql\n(.*?)```", MANUAL, re.S), expected, strict=True):
         (row,) = rows(history, sql)

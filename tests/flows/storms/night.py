@@ -27,19 +27,13 @@ MINUTE, HOUR = timedelta(minutes=1), timedelta(hours=1)
 class Night:
     """Row 1 is due from 2 cm, and the other streets from 8 cm. One truck needs about 2 hours."""
 
-    def __init__(self, folder, trucks, max_cm):
-        town = grid(3, 3, seed=2, block_m=800)
-        standard = {"max_cm": max_cm} if max_cm else {}
-        self.file = town.write(
-            folder,
-            timezone="Europe/Berlin",
-            streets=[
-                rule("main", "primary", from_cm=2, **standard),
-                rule(from_cm=8, priority=2, salt_kg_per_km=10),
-            ],
-            vehicles=[{"name": "truck", "count": trucks, "depot": town.place(1), "plough_kmh": 10}],
-            forecast={},
-        )
+    def __init__(self, folder, trucks=2, max_cm=None, town=None, **keys):
+        town = town or grid(3, 3, seed=2, block_m=800)
+        fleet = {"name": "truck", "count": trucks, "depot": town.place(1), "plough_kmh": 10}
+        main = rule("main", "primary", from_cm=2, **({"max_cm": max_cm} if max_cm else {}))
+        streets = [main, rule(from_cm=8, priority=2, salt_kg_per_km=10)]
+        usual = {"timezone": "Europe/Berlin", "streets": streets, "vehicles": [fleet]}
+        self.file = town.write(folder, **usual | keys, forecast={})
         self.home, self.area = Home(folder / "home"), load_area(self.file)
         self.database, self.now, self.posts = self.home.database, DUSK, []
         self.network = build_network(self.area, read_map(self.area))
@@ -88,8 +82,8 @@ class Night:
 
 
 @contextmanager
-def night_in(folder, trucks=2, max_cm=None):
-    night = Night(folder, trucks, max_cm)
+def night_in(folder, **keys):
+    night = Night(folder, **keys)
 
     def post(text, *_, **__):
         night.posts.append(text)

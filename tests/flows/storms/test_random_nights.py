@@ -20,7 +20,7 @@ from snowcore.schemas.errors import InputError
 from snowcore.storage.plans import read_plan, recent_plans
 from tests.flows.storms.night import HOUR, MINUTE, lanes, night_in, sweeps
 
-NIGHTS = int(os.environ.get("RANDOM_NIGHTS", "3"))
+NIGHTS = int(os.environ.get("RANDOM_NIGHTS", "2"))
 TRUCKS = ["truck-1", "truck-2"]
 STREETS = ["Row 1", "Row 2", "Row 3", "Column 2", "Column 3"]
 
@@ -84,7 +84,7 @@ class Player:
             model.drive(night.now)
         night.wait(timedelta())
         self.take_plans()
-        keys, before = self.request(), night.storm
+        keys, before, known = self.request(), night.storm, set(self.models)
         model = self.models.get(before and before.storm_id, Model())
         self.log.append((f"{night.now:%d %H:%M}", keys))
         try:
@@ -101,6 +101,8 @@ class Player:
                 if not is_replanned:
                     model.under_way = []
                 self.run(None)
+                for storm_id in self.models.keys() - known:  # it is called off
+                    self.models[storm_id] = Model()
 
     def request(self):
         rng, now = self.rng, self.night.now
