@@ -39,7 +39,11 @@ def named_column(rows: pd.DataFrame, source: str, key: str, name: str) -> str:
 
 def filled(rows: pd.DataFrame, wanted: Patterns) -> list[str]:
     """The columns of such names that hold anything, best first."""
-    return [name for name in matching(list(rows), wanted) if (as_texts(rows[name]) != "").any()]
+    return [
+        name
+        for name in matching(list(rows), wanted)
+        if any((as_texts(cells) != "").any() for cells in (rows[name].head(), rows[name]))
+    ]
 
 
 def positions_in(names: Sequence[str], named: GpsColumns) -> list[list[str]]:
@@ -72,6 +76,8 @@ def worth_reading(names: Sequence[str], named: GpsColumns) -> list[str]:
     """The columns to keep of a very large log. With any named, all, so errors can list them."""
     known = headings.TIME + headings.DATE + headings.VEHICLE + headings.MAYBE_VEHICLE
     known += headings.STATE + headings.EVENT + headings.VALID + headings.ACCURACY
-    known += headings.DILUTION + headings.SATELLITES
+    known += headings.INVALID + headings.DILUTION + headings.SATELLITES
     kept = {*matching(names, known), *(n for pair in positions_in(names, named) for n in pair)}
-    return [name for name in names if name in kept or named != GpsColumns()]
+    return [
+        name for name in names if name in kept or headings.is_state(name) or named != GpsColumns()
+    ]

@@ -51,7 +51,7 @@ MAYBE_VEHICLE = patterns(
 _TOOL = "(plow|plough|blade|wing|scraper|pflug|spreader|salter|gritter|sander|streuer)"
 STATE = patterns(
     f"[a-z0-9]*{_TOOL}[0-9]?"
-    "(state|status|position|pos|mode|down|up|on|off|active|engaged|lowered|raised|sensor)?",
+    "(state|status|position|pos|mode|sensor|is|down|up|on|off|active|engaged|lowered|raised){0,2}",
     "(is)?(plowing|ploughing|spreading|salting|gritting|sanding|working)(state|status)?",
     "(solid|liquid|salt|spread|spreader|granular)rate",
 )
@@ -62,9 +62,13 @@ EVENT = patterns(
 
 VALID = patterns(
     f"(is|has)?{_FIX}(is)?(valid|validity)(fix|gps|position)?",
-    "(gps|gnss)?fix(ok|type|status|quality|mode)?|(gps|gnss)(status|quality|lock)",
+    "(gps|gnss)?fix(ok|type|status|quality|mode)?|(gps|gnss)(status|lock)|(gps|gnss)?quality",
 )
-ACCURACY = patterns(f"{_FIX}(h|horiz|horizontal)?(accuracy|acc)(in)?(m|meters|metres|ft|feet)?")
+INVALID = patterns(f"(is)?{_FIX}(invalid|outdated|stale)")
+ACCURACY = patterns(
+    f"{_FIX}(h|horiz|horizontal)?(accuracy|acc|uncertainty|precision)(in)?(m|meters|metres|ft|feet)?",
+    "eh?pe|(gps|gnss|pos|position|horizontal)error(m|ft)?",
+)
 DILUTION = patterns(f"{_FIX}hdop")
 SATELLITES = patterns(f"{_FIX}(num|n)?(sat|sats|satellites)(count|used)?")
 
@@ -105,4 +109,4 @@ def prefixed_positions(names: Iterable[str]) -> list[list[str]]:
 
 def is_state(name: str) -> bool:
     """Whether a column of this name holds one tool's state, and not words about events."""
-    return bool(matching([name], STATE))
+    return bool(matching([name], STATE) or matching(re.findall(r"\(([^()]*)\)", name), STATE))

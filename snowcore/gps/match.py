@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from snowcore.common.arrays import Floats, kernel
+from snowcore.common.arrays import Flags, Floats, kernel
 from snowcore.gps import viterbi
 from snowcore.gps.account import in_words as in_words
 from snowcore.gps.log import Log, settings_of
@@ -16,6 +16,7 @@ from snowcore.gps.names import type_index
 from snowcore.gps.noise import (
     MOST_NOISE_M,
     PARKED_S,
+    crossovers,
     estimate_noise_m,
     short_turn_costs,
     without_hooks,
@@ -91,13 +92,13 @@ def match_log(network: Network, log: Log) -> Match:
     labels = np.empty(len(roads.arc), viterbi.LABEL)
     types = network.area.vehicles
     # By type; the last serves a vehicle whose type is not known.
-    added = short_turn_costs(network, noise_m)
+    added, crossover = short_turn_costs(network, noise_m), crossovers(network, noise_m)
     costs = [turn_costs(network, each) + added for each in (*([one] for one in types), types)]
     tracks: list[Track] = []
     for rows in log.runs():
         kind = type_index(network.area, log.names[log.vehicle[rows.start]])
         own = roads._replace(turn_cost=costs[kind])
-        tracks += _drives(network, own, labels, log, rows, xy[rows], noise_m)
+        tracks += _drives(network, own, labels, log, rows, xy[rows], noise_m, crossover)
     unused = np.ones(len(log), np.bool_)
     for track in tracks:
         unused[track.fixes] = False
@@ -114,6 +115,7 @@ def _drives(
     rows: slice,
     xy: Floats,
     noise_m: float,
+    crossover: Flags,
 ) -> Iterator[Track]:
     """The tracks of one vehicle's rows of the log."""
     time_s = log.time_s[rows]
@@ -130,7 +132,7 @@ def _drives(
             continue
         legs, along_m = _unroll(roads, fixes, drive, labels)
         stood_s = (fixes.leave_s - fixes.arrive_s)[drive["fix"][[0, -1]]]
-        legs, along_m = without_hooks(network, legs, along_m, stood_s, noise_m)
+        legs, along_m = without_hooks(network, crossover, legs, along_m, stood_s, noise_m)
         if along_m[-1] < SHORTEST_DRIVE_M:
             continue
         moved = drive["how"] != TURNED

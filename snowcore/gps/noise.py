@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from snowcore.common.arrays import Floats, Ints
+from snowcore.common.arrays import Flags, Floats, Ints
 from snowcore.gps.log import Log
 from snowcore.streets.network import Network
 
@@ -44,7 +44,7 @@ def estimate_noise_m(log: Log, xy: Floats, off_m: Floats) -> float:
 
 
 def short_turn_costs(network: Network, noise_m: float) -> Floats:
-    """By turn, the added cost of turning round at the far end of a crossover."""
+    """By turn, the added cost of turning round at the far end of a short link."""
     turns = network.turns
     before, into = turns.arc[turns.source], turns.arc[turns.target]
     short = network.length_m[before >> 1] <= SHORT_NOISES * noise_m
@@ -53,8 +53,22 @@ def short_turn_costs(network: Network, noise_m: float) -> Floats:
     )
 
 
+def crossovers(network: Network, noise_m: float) -> Flags:
+    """By segment, whether it joins two one-way streets that are within a stray fix's reach."""
+    legal, ends = network.legal, (network.tail[::2], network.head[::2])
+    one_way = legal[::2] != legal[1::2]
+    meeting = np.bincount(np.append(*(end[one_way] for end in ends)), minlength=len(network.xy))
+    joins = (meeting[ends[0]] > one_way) & (meeting[ends[1]] > one_way)
+    return joins & (network.length_m <= SHORT_NOISES * noise_m)
+
+
 def without_hooks(
-    network: Network, legs: Floats, along_m: Floats, stood_s: Floats, noise_m: float
+    network: Network,
+    crossover: Flags,
+    legs: Floats,
+    along_m: Floats,
+    stood_s: Floats,
+    noise_m: float,
 ) -> tuple[Floats, Floats]:
     """A drive without a turn off a crossover at its start, or into one at its end.
 
@@ -67,7 +81,7 @@ def without_hooks(
     def hooked(arcs: Ints, leg_m: Floats) -> int:
         """How many legs to cut from the start."""
         near = int(np.searchsorted(np.cumsum(leg_m[:-1]), 1.5 * reach_m))
-        short = np.flatnonzero(network.length_m[arcs[:near] >> 1] <= reach_m).tolist()
+        short = np.flatnonzero(crossover[arcs[:near] >> 1]).tolist()
         return max((leg + 1 for leg in short if _turns(network, *arcs[leg : leg + 2])), default=0)
 
     first = hooked(arcs, leg_m) if stood_s[0] < PARKED_S else 0

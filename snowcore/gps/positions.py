@@ -15,6 +15,7 @@ from snowcore.gps.sheet import DEGREES, Sheet
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.gps import GpsColumns
 
+_PLAIN = r"-?[0-9]{1,30}(\.[0-9]*)?"
 _PART = r"([0-9]{1,2}(?:\.[0-9]+)?)"
 # Degrees, minutes and perhaps seconds. Plain letters turn º into O, and ″ into two primes.
 _MINUTES = rf"^([NSEW+-]?) ?([0-9]{{1,3}})[ °O:˚̊]+{_PART}(?:[ '′’:]+{_PART})?[ '′’\"”]*([NSEW]?)$"
@@ -83,6 +84,8 @@ def as_numbers(column: pd.Series) -> Floats:
     """Decimal commas, typographic signs, compass letters, minutes and seconds are understood."""
     if pd.api.types.is_float_dtype(column):
         return column.to_numpy(np.float64)
+    if isinstance(column.dtype, pd.StringDtype) and column.str.fullmatch(_PLAIN, na=False).all():
+        return column.astype(np.float64).to_numpy()
     written = (
         as_texts(column).str.upper().str.replace(",", ".").str.replace("[−–]", "-", regex=True)
     )

@@ -43,9 +43,12 @@ def unfit_fixes(rows: pd.DataFrame, settings: GpsSettings, account: Account) -> 
         account.columns.setdefault(role, []).append(name)
         unfit[reason] |= bad
 
+    cure = 'to use them all the same, set gps.columns.valid = ""'
     for name in columns("valid", settings.columns.valid, headings.VALID):
-        cure = 'to use them all the same, set gps.columns.valid = ""'
         mark(NOT_VALID, "validity", name, _marked(rows[name], account), cure)
+    for name in filled(rows, headings.INVALID) if settings.columns.valid is None else []:
+        said = as_texts(rows[name]).str.lower().isin(YES).to_numpy(bool)
+        mark(NOT_VALID, "validity", name, said, cure)
     cure = 'raise gps.worst_accuracy_m, or set gps.columns.accuracy = ""'
     for name in columns("accuracy", settings.columns.accuracy, headings.ACCURACY):
         unit_m = FOOT_M if re.search(r"(?i)(ft|feet)\W*$", name) else 1.0

@@ -13,7 +13,7 @@ from snowcore.gps.positions import position_columns, read_positions
 from snowcore.gps.quality import unfit_fixes
 from snowcore.gps.sheet import LINE_END, Sheet
 from snowcore.gps.stamps import names_no_zone
-from snowcore.gps.states import read_states
+from snowcore.gps.states import read_states, speaks_of_work
 from snowcore.gps.which_time import time_columns, times_in, zone_of
 from snowcore.gps.which_vehicle import file_vehicle, names_in, one_spelling, vehicle_column
 from snowcore.schemas.area import Area
@@ -135,10 +135,12 @@ def _vehicles(
 def _working(rows: pd.DataFrame, vehicle: Ints, settings: GpsSettings, account: Account) -> Ints:
     source, taken = account.source, {name for names in account.columns.values() for name in names}
     named = [named_column(rows, source, "blade", name) for name in settings.columns.blade]
-    guessed = headings.matching(
-        [n for n in rows if n not in taken], headings.STATE + headings.EVENT
-    )
+    free = [name for name in rows if name not in taken]
+    guessed = [n for n in free if headings.is_state(n) or headings.matching([n], headings.EVENT)]
     states = read_states(rows[named or guessed], vehicle, settings.working, bool(named))
+    if not states.columns and not named:
+        worded = [n for n in free if n not in guessed and speaks_of_work(rows[n], settings.working)]
+        states = read_states(rows[guessed + worded], vehicle, settings.working, named=False)
     if not states.columns:
         for name, values in states.unread.items():
             raise InputError(

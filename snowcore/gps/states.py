@@ -17,6 +17,8 @@ from snowcore.gps.words import UNKNOWN as UNKNOWN
 from snowcore.gps.words import is_listed, switch_state, switches, tools_in, work_state
 
 MOST_VALUES = 20_000  # a column with more holds free text or measurements
+MOST_STATES = 50
+SAMPLE_ROWS = 20_000
 
 
 @dataclass
@@ -64,6 +66,17 @@ def read_states(rows: pd.DataFrame, vehicle: Ints, words: Sequence[str], named: 
                 f"{name!r} was not taken for a tool: it holds {quoted(filter(None, texts))}."
             )
     return states
+
+
+def speaks_of_work(column: pd.Series, words: Sequence[str]) -> bool:
+    """Whether a column of any name has a few words that change, of which one means clearing."""
+    texts = as_texts(column.iloc[:: len(column) // SAMPLE_ROWS + 1]).unique()
+    worded = [text for text in texts if len(plain(text)) > 2 and not plain(text).isdigit()]
+    if not 1 < len(texts) <= MOST_STATES:
+        return False
+    if words:
+        return any(is_listed(text, words) for text in worded)
+    return {CLEARING, DRIVING} <= {work_state(text) for text in worded}
 
 
 def _holds_events(name: str, texts: list[str], codes: Ints) -> bool:

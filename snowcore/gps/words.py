@@ -10,11 +10,12 @@ UNKNOWN, DRIVING, CLEARING = -1, 0, 1
 YES = {"1", "true", "t", "yes", "y", "on", "ja", "wahr", "oui", "ein", "an"}
 NO = {"0", "false", "f", "no", "n", "off", "nein", "falsch", "non", "aus"}
 _DOWN = {"down", "dn", "lowered", "active", "activated", "engaged", "deployed", "working"}
-_DOWN |= {"start", "started", "running", "unten", "gesenkt", "aktiv"}
+_DOWN |= {"start", "started", "running", "enabled", "unten", "gesenkt", "aktiv"}
 _UP = {"up", "raised", "lifted", "inactive", "deactivated", "disengaged", "stowed", "retracted"}
 _UP |= {"idle", "standby", "stop", "stopped", "end", "ended", "paused", "pause", "finished"}
 _UP |= {"done", "complete", "completed", "suspended", "disabled", "oben", "gehoben", "inaktiv"}
 _NOT = {"not", "no", "non", "none", "never", "without", "nicht", "kein", "pas", "t"}  # t: isn't
+_NOT_NOW = {"for", "to", "before", "after", "ready", "waiting", "planned", "scheduled", "fault"}
 _TOOLS = {
     "blade": re.compile("(snow)?(plow|plough)(ing)?|blade|pflug"),
     "wing": re.compile("wing"),
@@ -45,11 +46,11 @@ def tool_state(name: str, value: object, working: Sequence[str] = ()) -> int:
 
 def switch_state(name: str, text: str) -> int | None:
     """The state in a column of one tool, such as `down` or `0`; None if it is not understood."""
-    inverted = plain(name).endswith(("up", "off", "raised"))
+    inverted = bool(re.search("(?<!down)up$|(?<!on)off$|raised$", plain(name)))
     if _NUMBER.fullmatch(text):
         number = float(text.replace(",", "."))
         return None if number < 0 else int((number > 0) != inverted)
-    words = words_of(text)
+    words = words_of(re.sub("(?i)in.?use", "active", text))
     if len(words) == 1 and words[0] in YES | NO:
         return int((words[0] in YES) != inverted)
     if (state := work_state(text)) is not None:
@@ -110,7 +111,7 @@ def _tool(word: str) -> str | None:
 
 
 def _denies(words: Sequence[str]) -> bool:
-    return bool(set(words) & (_NOT | _UP | {"off", "false"}))
+    return bool(set(words) & (_NOT | _NOT_NOW | _UP | {"off", "false"}))
 
 
 def _switches(clause: Sequence[str]) -> dict[str, int]:

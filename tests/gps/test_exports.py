@@ -245,6 +245,7 @@ def test_degrees_are_read_in_any_spelling(place):
     [
         ("valid", "true", "false", "marked as not valid"),
         ("GPS Status", "3D Fix", "No Fix", "marked as not valid"),
+        ("outdated", "false", "true", "marked as not valid"),
         ("fix_quality", "2", "0", "marked as not valid"),
         ("horizontalAccuracy", "12", "900", "too inaccurate"),
         ("Accuracy (ft)", "100", "200", "too inaccurate"),

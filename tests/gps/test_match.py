@@ -201,3 +201,9 @@ def test_a_crossover_is_matched_only_where_it_was_driven(path, every_s, noise_m)
     arcs = [match.tracks[0].network.arc_of[pair] for pair in pairwise(path)]
     assert [track.arcs.tolist() for track in match.tracks] == [arcs] * 20
     assert match.noise_m == pytest.approx(noise_m, rel=0.15)
+
+
+def test_a_drive_may_begin_with_a_short_street_that_is_no_crossover():
+    nodes = {1: (0, 15), 2: (0, 0), 3: (300, 0), 4: (-200, 15), 5: (0, -200)}
+    town = Town(nodes, [way(1, 2, 5), way(2, 3), way(1, 4)])
+    assert matched(town, drive(town, [1, 2, 3], every_s=3, noise_m=0)) == [[1, 2, 3]]

@@ -24,6 +24,9 @@ def working(column, cells, **gps):
         ("activity", "Ploughing", "Non-ploughing"),
         ("state", "Plowing", "Plowing stopped"),
         ("state", "Plowing", "Finished plowing"),
+        ("state", "Plowing", "Waiting for plowing"),
+        ("Aux 1 (Plow)", "In use", "Not in use"),
+        ("Plow On/Off", "On", "Off"),
         ("mode", "Spreading", "Deadhead"),
         ("Status", "Plow Down", "In transit"),
         ("Status", "Plow Down", "Plow Not Down"),
@@ -44,6 +47,12 @@ def test_only_the_word_for_work_counts(column, on, off, listed):
     assert working(column, [on, on, off, off, on], working=words) == [1, 1, 0, 0, 1]
     assert tool_state(column, on, words) == 1
     assert tool_state(column, off, words) != 1
+
+
+def test_words_of_work_are_found_under_any_heading():
+    assert working("Comment", ["Plowing", "Not plowing", "Lunch"]) == [1, 0, 0]
+    assert working("Merknad", ["kjører", "brøyter"], working=["brøyter"]) == [0, 1]
+    assert working("Beat", ["Plowing north", "Plowing south"]) == [-1, -1]
 
 
 def test_a_listed_event_lasts_and_others_do_not_count():
