@@ -27,6 +27,7 @@ from snowcore.storage.events import recent_events
 from snowcore.storage.orders import standing_orders
 
 TICK_S = 0.5
+PLANNING_TICK_S = 1  # the cores are needed elsewhere
 FASTEST = 3600  # while every truck waits at the depot
 LEAD_S = 60  # of a wait, which is not skipped
 BREAKS_AFTER_S = 12 * 60  # of driving
@@ -80,8 +81,10 @@ class Night:
         is_planning = any(event.status in ("queued", "running") for event in events)
         for vehicle, truck in self._trucks.items():
             self._report(vehicle, truck)
-        if is_planning:  # planning takes real seconds, in which the trucks must not run away
+        is_handed_out = all(events[0].plan_id in (None, t.plan) for t in self._trucks.values())
+        if is_planning or not is_handed_out:  # real seconds, in which the trucks must not run away
             self.clock.run_at(1)
+            time.sleep(PLANNING_TICK_S)
             return True
         if not any(truck.plan for truck in self._trucks.values()):
             self._say(f"There is no plan: {events[0].message}")

@@ -22,7 +22,8 @@ TURN_WORDS += [each.value for each in Manoeuvre if each != Manoeuvre.STRAIGHT]
 
 def packed(xy: Floats) -> list[int]:
     """Places as steps in decimetres."""
-    return np.diff(np.rint(xy * 10).astype(np.int64), axis=0, prepend=0).ravel().tolist()
+    steps: Ints = np.diff(np.rint(xy * 10).astype(np.int64), axis=0, prepend=0)
+    return steps.ravel().tolist()
 
 
 def segments_around(network: Network, route_xy: Floats) -> Ints:
