@@ -173,14 +173,15 @@ def plans_in_force(
 ) -> list[tuple[str, float, float]]:
     """The id, start and end of each plan that was being driven at some time in this span.
 
-    A plan ends when the next begins, or when it has had three times its planned time.
+    A plan ends with its storm, at that storm's next plan, or after three times its planned time.
     """
     with database.connect() as connection:
         return connection.execute(
             """SELECT plan_id, epoch(starts_at) AS began_s,
-                      least(lead(epoch(starts_at)) OVER (ORDER BY arrival),
-                            epoch(starts_at) + 3 * makespan_s + 3600) AS ended_s
-               FROM stored_plans WHERE area = ?
+                      least(lead(epoch(starts_at)) OVER (PARTITION BY storm_id ORDER BY created_at),
+                            epoch(starts_at) + 3 * makespan_s + 3600, epoch(ends_at)) AS ended_s
+               FROM plans LEFT JOIN (SELECT storm_id, ends_at FROM stored_storms) USING (storm_id)
+               WHERE area = ?
                QUALIFY began_s < ended_s AND ended_s >= ? AND began_s <= ?""",
             [area, from_s, to_s],
         ).fetchall()

@@ -1,6 +1,7 @@
 """Positions as they come: files that are only appended to, a new one for each hour and start."""
 
 import json
+import math
 import os
 import threading
 from collections.abc import Iterator, Sequence
@@ -60,14 +61,16 @@ class Journal:
         return Cursor(_name(max(time_s - FILE_S - AHEAD_S, 0)))
 
     def read(
-        self, cursor: Cursor, received_by_s: float | None = None
+        self, cursor: Cursor, received_by_s: float = math.inf
     ) -> Iterator[tuple[list[Entry], Cursor]]:
-        """What has come since, in chunks, each with the place after it."""
-        for path in self._paths():
-            if path.name < cursor.file or (received_by_s and _began_s(path) > received_by_s):
-                continue
+        """What has come since, in chunks, each with the place after it.
+
+        It ends where the journal ended at the start, or a slow reader would never catch up.
+        """
+        paths = [path for path in self._paths() if path.name >= cursor.file]
+        for path, size in [(p, _size(p)) for p in paths if _began_s(p) <= received_by_s]:
             offset = cursor.offset if path.name == cursor.file else 0
-            while lines := _lines(path, offset):
+            while offset < size and (lines := _lines(path, offset)):
                 offset += sum(map(len, lines))
                 yield [e for line in lines if (e := _entry(line))], Cursor(path.name, offset)
 
@@ -117,6 +120,13 @@ def _name(time_s: float) -> str:
 
 def _began_s(path: Path) -> float:
     return datetime.fromisoformat(path.stem).timestamp()
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
 
 
 def _lines(path: Path, offset: int) -> list[bytes]:

@@ -13,7 +13,7 @@ from snowcore.flows.gps.kept import drop_old_positions, has_positions
 from snowcore.flows.live.state import Live
 
 FOLLOW_EVERY_S = 2.0
-LEARN_EVERY_S = 60.0  # so that a re-plan finds little left to match
+LEARN_EVERY_S = 300.0  # so that a re-plan finds little left to match
 SETTLING_S = 90.0  # after a start, for phones to send what they have held back
 STOP_S = 2.0
 

@@ -98,7 +98,7 @@ def _late(view: View, state: PriorityState) -> Alert | None:
     if late_s < 60 * view.network.area.live.late_min:
         return None
     urgent = view.ahead & (view.fleet.sweeps["priority"] <= state.priority)
-    gain_s = state.expected_s - _evenly_shared_s(view, urgent, len(view.fleet.rows))
+    gain_s = min(late_s, state.expected_s - _evenly_shared_s(view, urgent, len(view.fleet.rows)))
     text = (
         f"{priority_title(state)} should end at {time_of_day(view, state.expected_s)}, "
         f"{duration(late_s)} later than planned. "
@@ -118,6 +118,7 @@ def _evenly_shared_s(view: View, sweeps: np.ndarray, vehicles: int) -> float:
         rested_s = np.append(0, np.cumsum(rests[:, 2] - rests[:, 1]))
         before = np.searchsorted(rests[:, 0], planned["from_m"][rows], "right")
         took_s[rows] = np.diff(planned["end_s"][rows] - rested_s[before], prepend=0)
+    took_s *= view.pace.fleet
     all_s = from_s + took_s[sweeps].sum() / vehicles
     if not plan.storm:
         return float(all_s)

@@ -1,9 +1,10 @@
 """Positions in, and progress out, for other programs."""
 
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
 from snowcore.flows.chat.incoming import is_secret
@@ -15,10 +16,14 @@ from snowcore.flows.live.trackers import read_reports
 from snowcore.flows.web.guards import RateLimits, read_body
 from snowcore.schemas.errors import InputError
 
+WRITERS = 32
+
 
 def position_routes(live: Live, settings: Settings, rates: RateLimits) -> APIRouter:
     """`/positions/KEY`."""
     routes = APIRouter()
+    # Threads of their own, as the app's may all be waiting for the database.
+    writers = ThreadPoolExecutor(WRITERS, "positions")
 
     @routes.api_route("/positions/{key:path}", methods=["GET", "POST"])
     async def take_position(key: str, request: Request) -> Response:
@@ -31,7 +36,8 @@ def position_routes(live: Live, settings: Settings, rates: RateLimits) -> APIRou
             reports = read_reports(request.query_params, request.headers, body, clock.now_s())
         except InputError as error:
             raise HTTPException(400, str(error)) from None
-        faults = await run_in_threadpool(live.take_reports, reports, settings.tracker_blade)
+        taken = writers.submit(live.take_reports, reports, settings.tracker_blade)
+        faults = await asyncio.wrap_future(taken)
         # A phone sends a refused fix again and again, and holds back all that come after it.
         return JSONResponse([], headers={"X-Not-Used": faults[0]} if faults else {})
 

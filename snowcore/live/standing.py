@@ -157,13 +157,14 @@ class Standing:
             if self.vehicles[name].seen_s is None:
                 ends_s.append(np.full(3, self.expected_s[row]))
             else:
-                finish = finish_range(float(left_s), self._pace, name)
+                finish = finish_range(float(left_s), self.pace, name)
                 from_s = self.expected_s[row] - left_s
                 ends_s.append(from_s + np.array([finish.likely_s, finish.early_s, finish.late_s]))
         return np.max(ends_s, axis=0)
 
     @cached_property
-    def _pace(self) -> Pace:
+    def pace(self) -> Pace:
+        """Real time over planned time, by the latest sweeps."""
         names: list[str] = []
         pieces = [np.zeros((0, 3))]
         for name, rows in self.fleet.rows.items():

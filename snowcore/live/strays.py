@@ -10,6 +10,7 @@ from snowcore.gps import Log, Track, match_log
 from snowcore.gps.follow import POSITION_ARCS, last_nodes, logged_passes
 from snowcore.gps.made import Pass
 from snowcore.gps.usage import SHORTEST_STAY_S, position_of
+from snowcore.live.course import Course
 from snowcore.live.follower import Follower
 from snowcore.schemas.plan import Plan
 from snowcore.schemas.progress import Position
@@ -44,7 +45,7 @@ def positions_of(
     start_s: float,
     at_s: float,
 ) -> dict[str, Position | None]:
-    """Where each vehicle is, and what it has used up. None if it has not left."""
+    """Where each vehicle is, and what it has used up."""
     nodes = {each.name: _nodes_on_route(each) for each in followers}
     astray = {
         each.name: each.memory.fixes[each.memory.fixes[:, 0] > stopped.time_s - LOOK_BACK_S]
@@ -73,7 +74,16 @@ def positions_of(
                 seen_s=(journey.first_s, journey.last.time_s),
                 at_s=at_s,
             )
+        if follower.course and not positions.get(name):
+            positions[name] = _not_left(network, plan, follower.course)
     return positions
+
+
+def _not_left(network: Network, plan: Plan, course: Course) -> Position:
+    """It has a place all the same, so that nobody takes it to be working by the timetable."""
+    kind = network.area.fleet.get(course.route.vehicle) or network.area.vehicles[0]
+    rested_s = 3600 * kind.rest_h if plan.storm else None
+    return Position(nodes=course.nodes[-2:].tolist(), rested_s=rested_s)
 
 
 def _nodes_on_route(follower: Follower) -> list[int]:

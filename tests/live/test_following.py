@@ -104,6 +104,14 @@ def test_a_vehicle_that_reports_nothing_goes_by_the_timetable_and_counts_for_not
     assert standing.ploughed_km == pytest.approx(1.8, rel=0.01)
 
 
+def test_one_that_reports_from_the_yard_is_known_to_have_done_nothing():
+    standing = follow(NETWORK, PLAN, fixes(TOWN, [4, {"wait_s": 900}]))
+    progress = standing.fleet.followed(900).progress
+    assert (progress.done, progress.positions["truck-1"].nodes[-1]) == ([], 4)
+    assert standing.vehicles["truck-1"].late_s == pytest.approx(900, abs=10)
+    assert state_of(standing, 4, 1) == LaneState.WAITING
+
+
 def test_a_storms_laps_are_told_apart_though_the_delay_is_a_whole_lap():
     standing = follow(NETWORK, STORM, fixes(TOWN, LAPS[:10], after_s=360))
     assert standing.made.tolist() == [True] * 9 + [False] * 15

@@ -114,6 +114,15 @@ def test_raw_positions_go_after_their_days_and_what_was_learned_stays(night):
     assert night.home.database.rows("FROM observations")
 
 
+def test_a_reader_that_is_slower_than_the_trucks_comes_to_an_end(tmp_path):
+    journal, entry = Journal(tmp_path), Entry(("truck-1",), None, Fix(1e9, 60, 25))
+    journal.append([entry], 1e9)
+    chunks = journal.read(Cursor())
+    assert next(chunks)[0] == [entry]
+    journal.append([entry], 1e9)
+    assert next(chunks, None) is None
+
+
 def test_the_journal_loses_nothing_to_threads_a_torn_line_or_a_clock_put_back(tmp_path):
     journal, now_s = Journal(tmp_path), clock.now_s()
     entries = [Entry((f"truck\n{n}",), None, Fix(now_s + n, 60, 25)) for n in range(101)]
