@@ -6,7 +6,7 @@ from typing import Any
 
 import typer
 
-from snowcore.flows.cli.local import print_result, require_writable
+from snowcore.flows.cli.local import require_writable
 from snowcore.flows.cli.progress import Display, show_progress
 from snowcore.flows.cli.user import user_name
 from snowcore.flows.common.settings import load_settings
@@ -15,6 +15,7 @@ from snowcore.flows.maps.snapshots import Snapshots
 from snowcore.flows.orders import apply_orders, resolve_order
 from snowcore.flows.storms import take_request
 from snowcore.problem.build import build_problem
+from snowcore.report import summary_lines
 from snowcore.schemas.area import Area
 from snowcore.schemas.errors import InputError
 from snowcore.schemas.event import StoredEvent
@@ -45,7 +46,7 @@ def request_plan(
 ) -> None:
     """Check a request, store it, run the flow if it needs a plan, and print what came of it."""
     with show_progress("Checking the area") as display:
-        network = network or known_network(home, area)
+        network = network or _known_network(home, area, request.snow_cm)
         _check(home, network, request)
         receipt = take_request(home, area, network, request, "cli")
         finished = None
@@ -61,12 +62,12 @@ def request_plan(
         typer.echo("\n".join(receipt.said))
 
 
-def known_network(home: Home, area: Area) -> Network | None:
+def _known_network(home: Home, area: Area, snow_cm: float | None) -> Network | None:
     """The area's streets, unless its map is yet to be fetched: only the flow fetches maps."""
     if area.map.file:
-        return build_network(area, read_map(area))
+        return build_network(area, read_map(area), snow_cm)
     last = Snapshots(home.maps, area).last()
-    return build_network(area, last.streets()) if last else None
+    return build_network(area, last.streets(), snow_cm) if last else None
 
 
 def _check(home: Home, network: Network | None, request: EventRequest) -> None:
@@ -117,7 +118,8 @@ def _print_outcome(home: Home, area: Area, event: StoredEvent) -> None:
     record = plan_record(home.database, event.plan_id or "")
     plan = read_plan(home.database, event.plan_id or "")
     if record and plan:
-        typer.echo(f"Stored as plan {record.plan_id}.")
-        print_result(plan, area, home.report(record.link))
+        lines = summary_lines(plan, area, starts_at=record.starts_at)
+        report = home.report(record.link)
+        typer.echo("\n".join([f"Stored as plan {record.plan_id}.", *lines, f"Report: {report}"]))
     else:
         typer.echo(f"{event.area}: no new plan, as {event.message}.")

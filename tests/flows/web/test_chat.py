@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from snowcore.flows.web import chat, guards
@@ -140,6 +142,13 @@ def test_an_edit_of_the_area_file_counts_at_once(client, tmp_path):
     area_file.write_text(area_file.read_text().replace('"truck"', '"grader"'))
     assert say(client, "down grader-1").startswith("grader-1 is out of service")
     assert say(client, "up truck-3").startswith("truck-3 is in service")
+
+
+def test_the_status_has_what_the_positions_tell(start):
+    client = start(tracker_token="k3y-of-the-trackers")
+    fix = {"id": "van-9", "lat": 60, "lon": 15, "timestamp": int(time.time())}
+    client.get("/positions/k3y-of-the-trackers", params=fix)
+    assert 'the device "van-9"' in say(client, "how is it going?")
 
 
 def test_a_failed_run_shows_in_the_status(client, home):

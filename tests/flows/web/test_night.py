@@ -113,11 +113,11 @@ def test_the_record_says_what_was_cleared_and_on_whose_word(night, home, tmp_pat
     assert "Row 3 is done — operator (U1) on Slack" in page
 
     rules = night.area_file.read_text("utf-8")
-    night.area_file.write_text(rules.replace("deadline_h = 3", "deadline_h = 9"), "utf-8")
+    night.area_file.write_text(rules.replace('"deadline_h" = 3', '"deadline_h" = 9'), "utf-8")
     out = tmp_path / "record.html"
     printed = snowcore("storm", night.area_file, "--out", out, "--home", home.path).stdout
     assert "Not cleared: 6.0 km." in printed
-    assert "deadline_h = 3" in rules
+    assert '"deadline_h" = 3' in rules
     assert f"by {DAY} 07:00" in out.read_text("utf-8")
     assert row(out.read_text("utf-8"), "Row 3") == row(page, "Row 3")
 
