@@ -38,9 +38,8 @@ def read_with_account(path: str | Path, timezone: str = "UTC") -> tuple[Snowfall
     """The snowfall in a file, and sentences on how it was read and what was left out."""
     sheet = read_sheet(Path(path))
     column, source, zone = sheet.snow, str(path), sheet.zone or ZoneInfo(timezone)
-    rows, others = [], []
-    for row in sheet.rows:
-        (others if _is_remark(row) else rows).append(row)
+    rows = [row for row in sheet.rows if not _is_remark(row)]
+    others = list(filter(_is_remark, sheet.rows))
     times, local = read_times(rows, zone, source)
     amounts = [_amount_cm(row, column, source) for row in rows]
     known = [index for index, cm in enumerate(amounts) if cm is not None]

@@ -57,7 +57,8 @@ def spells(replay: Replay, clock: Clock, snow: Snow, *, worst: bool) -> Spells:
     due_s = np.maximum(snow.reaches_s(due_cm + (-TRACE_CM if worst else TRACE_CM)), from_s)
     overdue_s = np.maximum(to_s - due_s - 3600 * network.by_rule("within_h", 0.0)[segment], 0)
     depth_cm = snow.fallen_cm(to_s) - snow.fallen_cm(from_s)
-    columns = link, lanes[link], segment, survey.length_m[link] / 1000, depth_cm, overdue_s
+    length_km = survey.length_m[link] / 1000
+    columns: list[np.ndarray] = [link, lanes[link], segment, length_km, depth_cm, overdue_s]
     return Spells(*(each[own | (to_s > 0)] for each in columns))
 
 
