@@ -66,7 +66,7 @@ def check_request(
         given["snow_cm"] = min(facts.snowfall.total_cm, 1000)
     event = Event(**given, facts=facts, source=source, reply_to=reply_to)
     named = [order for order in (*orders, *done, *not_done) if not order.is_for_vehicle]
-    meanings = {each.subject: network and understood(network, each) for each in named}
+    meanings = {each.subject: understood(network, each) if network else None for each in named}
     stored = as_stored(database, area, network, orders)
     is_idle = source not in (*PROGRAMS, "cli") and event.kind == "replan" and facts == Facts()
     is_idle = is_idle and len(stored) == len(orders) and _all_stand(database, area, network, orders)

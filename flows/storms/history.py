@@ -105,7 +105,7 @@ def storm_from(database: Database, history: History) -> Storm:
     began_at, is_stranded, leaves_at = _began_at(history), False, None
     if plan and not history.awaits_plan:
         leaves_at, is_stranded = _leaves_at(database, history), _is_stranded(database, history)
-    moments = [began_at, plan and plan.ends_at, snowfall and snowfall.until]
+    moments = [began_at, plan.ends_at if plan else None, snowfall.until if snowfall else None]
     lasts_until = max(filter(None, moments)) + (STRANDED if is_stranded else QUIET)
     ended = [event.since for event in history.said if event.effect == "over"]
     if start is None:

@@ -66,7 +66,7 @@ def _what_follows(database: Database, area: Area, event: StoredEvent, storm: Sto
         return [text, f"{so_far} is due again; `undo` takes this back."]
     if event.effect == "anew":
         return _new_plan(database, area, event, storm)
-    if event.kind == "snowfall":
+    if event.kind == "snowfall" and storm.began_at <= now:
         return [
             f"Revising the storm in {area.name} for {snow}. {FOLLOWS}",
             f"{so_far} stays done. To clear it all again, say `plan afresh`; "

@@ -37,7 +37,7 @@ def storm_for(event: StoredEvent, storms: Sequence[Storm]) -> Storm | None:
             meant = None
         if event.facts.leaving or (meant and meant.is_forecast):
             return meant
-    if event.kind == "replan":
+    if event.kind == "replan" or (event.facts.afresh and not _gives_snow(event)):
         return current
     if is_replay(event):
         return None
@@ -55,8 +55,9 @@ def effect_on(storm: Storm, event: StoredEvent, has_had_leaving: bool) -> Effect
         return "late" if storm.snowfall and has_had_leaving and has_left else "leaving"
     if event.kind == "replan":
         return "revise"
-    if facts.afresh:
-        return "afresh"
+    if facts.afresh:  # by itself, it does not bring a storm forward
+        is_early = storm.status(event.moment) == "coming" and not _gives_snow(event)
+        return "revise" if is_early else "afresh"
     if has_left:
         moves_start = storm.is_forecast and event.starts_at and not storm.snowfall
         return "anew" if moves_start else "revise"
@@ -83,9 +84,12 @@ def _has_left(storm: Storm, now: datetime) -> bool:
     return storm.leaves_at is not None and now >= storm.leaves_at + SECOND_THOUGHTS
 
 
+def _gives_snow(event: StoredEvent) -> bool:
+    return event.snow_cm is not None or bool(event.starts_at or event.facts.snowfall)
+
+
 def _is_bare_plan(event: StoredEvent) -> bool:
-    gives = event.snow_cm is not None or event.starts_at or event.facts.snowfall
-    return event.kind == "snowfall" and not gives and not event.facts.afresh
+    return event.kind == "snowfall" and not _gives_snow(event) and not event.facts.afresh
 
 
 def _confirms_forecast(event: StoredEvent, storm: Storm) -> bool:

@@ -181,6 +181,9 @@ def test_a_storm_that_is_told_over_stops_its_record_until_that_is_undone(night):
 def test_undoing_a_plan_calls_it_off(night):
     night.say(snow_cm=12, starts_at=DUSK + 6 * HOUR)
     night.say(snow_cm=9, starts_at=DUSK + 7 * HOUR)
+    night.say(afresh=True)
+    assert (night.record.snow_cm, night.record.starts_at) == (9, DUSK + 7 * HOUR)
+    night.say(undo=True)
     night.say(undo=True)
     assert (night.record.snow_cm, night.record.starts_at) == (12, DUSK + 6 * HOUR)
     night.say(undo=True)

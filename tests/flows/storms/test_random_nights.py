@@ -85,7 +85,7 @@ class Player:
         night.wait(timedelta())
         self.take_plans()
         keys, before, known = self.request(), night.storm, set(self.models)
-        model = self.models.get(before and before.storm_id, Model())
+        model = self.models.setdefault(before.storm_id, Model()) if before else Model()
         self.log.append((f"{night.now:%d %H:%M}", keys))
         try:
             receipt = night.hand_in(**keys)
