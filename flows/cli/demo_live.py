@@ -99,7 +99,7 @@ class Night:
             self.clock.run_at(FASTEST, min(idle_s - LEAD_S, FASTEST))
         else:
             self.clock.run_at(self._speed, min(2 * self._speed, 300))
-        if self._shown is None:
+        if self._shown is None or (self._trucks[self._shown].is_broken and not is_mending):
             self._print_links()
         return True
 
@@ -112,11 +112,12 @@ class Night:
     def _break_one(self) -> bool:
         """Tells whether a breakdown is yet to be planned for."""
         if self._broken is None:
-            others = (each for each in self._trucks.items() if each[0] != self._shown)
-            vehicle, truck = max(others, key=lambda each: each[1].driven_s)
-            if truck.driven_s > BREAKS_AFTER_S and not truck.idle_s(self.clock()):
-                truck.is_broken, self._broken = True, (vehicle, self.clock())
-                self._say(f"{vehicle} breaks down. Watch for the alert on the supervisor's page.")
+            for vehicle, truck in self._trucks.items():
+                lasts_s = BREAKS_AFTER_S * (3 if vehicle == self._shown else 1)  # rather another
+                if truck.driven_s > lasts_s and not truck.idle_s(self.clock()):
+                    truck.is_broken, self._broken = True, (vehicle, self.clock())
+                    self._say(f"{vehicle} breaks down. Watch the supervisor's page for the alert.")
+                    break
         elif not self._is_down and self.clock() > self._broken[1] + LEFT_TO_YOU_S:
             vehicle, self._is_down = self._broken[0], True
             orders = standing_orders(self.home.database, self._area.name)
@@ -132,7 +133,8 @@ class Night:
         self._client.post(f"{self._url}/events", json=event, headers=headers).raise_for_status()
 
     def _print_links(self) -> None:
-        vehicle = min(self._trucks, key=lambda name: self._trucks[name].idle_s(self.clock()))
+        sound = [name for name, truck in self._trucks.items() if not truck.is_broken]
+        vehicle = min(sound, key=lambda name: self._trucks[name].idle_s(self.clock()))
         self._shown = vehicle
         typer.echo(
             f"Supervisor: {self._url.replace('//', f'//demo:{self._token}@')}/\n"

@@ -18,6 +18,7 @@ name = "{name}"
 timezone = "Europe/Helsinki"
 map.file = "{map_file}"
 junctions = {{ crossing_s = 20, turning_space_s = 30 }}
+objective.overdue = 30  # keeping the standard matters more than the hours of work
 residents.lag_min = 15  # switches the public page on
 
 [[streets]]

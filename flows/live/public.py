@@ -91,7 +91,8 @@ class PublicFiles:
         if (network := view.network if view else served.network) is None:
             raise InputError(str(served.trouble))
         lanes = view.lanes_at(as_of_s) if view else None
-        streets = public_streets(network, lanes, is_over=not (view and view.in_force))
+        unserved = view.plan.unserved if view else []
+        streets = public_streets(network, lanes, unserved, is_over=not (view and view.in_force))
         clearing: dict[str, Any] = {
             "state": streets.state,
             "priority": streets.priority,

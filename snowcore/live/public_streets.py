@@ -1,5 +1,6 @@
 """What residents are told of each street. Times are rough, so that no truck can be followed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from snowcore.common.arrays import Floats
 from snowcore.live.lanes import Lanes, LaneState
+from snowcore.schemas.plan import Unserved
 from snowcore.streets.network import Network
 
 PASSED_TO_S = 15 * 60
@@ -25,7 +27,9 @@ class PublicStreets:
     due_s: list[int | None]  # the start of a window of `DUE_WITHIN_S`
 
 
-def public_streets(network: Network, lanes: Lanes | None, *, is_over: bool) -> PublicStreets:
+def public_streets(
+    network: Network, lanes: Lanes | None, unserved: Sequence[Unserved], *, is_over: bool
+) -> PublicStreets:
     """A street is cleared only once both its sides are. With no lanes, nothing is planned."""
     # The rule's priority, since an order to do a street first may tell of someone who lives there.
     ranked = ~network.by_rule("any_time", True) & (network.sweeps > 0)
@@ -41,8 +45,10 @@ def public_streets(network: Network, lanes: Lanes | None, *, is_over: bool) -> P
     is_passed = is_lane & ~np.isnan(cleared_s)
     all_passed = (is_passed == is_lane).all(axis=1)
     due_s = np.fmin(*np.where(is_lane & (not is_over), next_s, np.nan).T)
+    is_left = np.zeros(network.segments, np.bool_)
+    is_left[[arc >> 1 for each in unserved for arc in network.arcs_along(each.nodes)]] = True
     words = {
-        "unplanned": ~is_lane.any(axis=1),
+        "unplanned": ~is_lane.any(axis=1) | (is_left & ~is_passed.any(axis=1) & np.isnan(due_s)),
         "cleared": all_passed & ((state == LaneState.DONE) == is_lane).all(axis=1),
         "again": all_passed & ~np.isnan(due_s),
         "earlier": all_passed,

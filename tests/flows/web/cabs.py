@@ -54,13 +54,13 @@ class Service:
     def view(self):
         return live_of(self.dispatcher).view("Testville")
 
-    def store(self, *routes):
+    def store(self, *routes, **parts):
         """A plan that begins now."""
         database = self.dispatcher.home.database
         request = EventRequest(area="Testville", snow_cm=12, afresh=bool(self.view))
         event = get_event(database, self.dispatcher.submit(request, "api").event.id)
         inputs, now = {"map": as_text(TOWN.street_map())}, clock.now()
-        plan = plan_of(*routes, snow_cm=12)
+        plan = plan_of(*routes, snow_cm=12, **parts)
         store_plan(database, event, plan, link=secrets.token_hex(16), inputs=inputs, now=now)
         assert self.view.plan == plan
 

@@ -34,7 +34,7 @@ def test_a_truck_breaks_down_and_the_other_clears_the_town(
                     if event.status == "queued":
                         run_event(home, service.served.path, event.id, Search(iterations=100))
             said = capsys.readouterr()
-            links = re.findall(r"http://\S+", said.out)
+            links = re.findall(r"http://\S+", said.out)[-3:]
             assert [service.client.get(link).status_code for link in links] == [200] * 3
             streets = service.client.get(f"{links[2]}streets.geojson").json()["features"]
             plan = service.view.plan

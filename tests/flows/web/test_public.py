@@ -17,7 +17,8 @@ PAGE, GEOJSON = "/public/testville/", "/public/testville/streets.geojson"
 def service(outside, home, tmp_path):
     """At 03:00, truck-1 clears Mühlweg and one side of South Street. truck-2 is not heard from."""
     with serving(home, tmp_path, residents={"lag_min": 20, "notice": MARKUP}) as service:
-        service.store(ploughing(1, 2, 5, 2, 3, 6), ploughing(1, 4, 1, vehicle="truck-2"))
+        routes = ploughing(1, 2, 5, 2, 3, 6), ploughing(1, 4, 1, vehicle="truck-2")
+        service.store(*routes, unserved=[{"nodes": [4, 5, 6], "reason": "closed"}])
         fixes = service.fixes(1, 2, 5, 2, (330, 0))
         service.now_s = fixes[-1][0]
         service.client.post(f"{service.cabs['truck-1']}positions", json={"fixes": fixes})
@@ -40,6 +41,7 @@ def test_a_street_shows_as_cleared_only_on_evidence_and_after_the_lag(service):
     }
     assert shown["West Street"]["state"] == "unconfirmed"
     assert shown["West Street"]["cleared_at"] is None
+    assert shown["North Street"]["state"] == "unplanned"
     assert shown["South Street"]["state"] == "partly"
     assert shown[MARKUP]["due_from"] == "2026-01-15T03:00:00+00:00"
     assert shown[MARKUP]["due_until"] == "2026-01-15T04:00:00+00:00"
