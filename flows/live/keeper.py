@@ -1,6 +1,7 @@
 """The threads that follow the positions while nobody asks, post alerts, and learn and tidy."""
 
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ FOLLOW_EVERY_S = 2.0
 LEARN_EVERY_S = 300.0  # so that a re-plan finds little left to match
 SETTLING_S = 90.0  # after a start, for phones to send what they have held back
 STOP_S = 2.0
+TURN_S = 0.0005
 
 log = logging.getLogger(__name__)
 
@@ -30,12 +32,16 @@ def kept_up(live: Live, positions_days: float) -> Iterator[None]:
         threading.Thread(target=_repeat, args=(stop, *chore), name="live", daemon=True)
         for chore in chores
     ]
+    # A request takes the interpreter's lock a dozen times, each after a planning thread's turn.
+    usual_turn_s = sys.getswitchinterval()
+    sys.setswitchinterval(TURN_S)
     for thread in threads:
         thread.start()
     try:
         yield
     finally:
         stop.set()
+        sys.setswitchinterval(usual_turn_s)
         deadline = time.monotonic() + STOP_S
         for thread in threads:
             thread.join(max(deadline - time.monotonic(), 0))

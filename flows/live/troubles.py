@@ -63,7 +63,7 @@ def _without(view: View, name: str) -> str:
     left = f"It has {Units(view.network.area.units).length(left_m)} left to plough"
     if not others:
         return f"{left}, and no other vehicle is out."
-    end = time_of_day(view, _evenly_shared_s(view, view.ahead, others))
+    end = time_of_day(view, view.evenly_shared_s(view.ahead, others))
     return f"{left}. If it is out, say `{name} is down`: the others could end all by about {end}."
 
 
@@ -98,7 +98,7 @@ def _late(view: View, state: PriorityState) -> Alert | None:
     if late_s < 60 * view.network.area.live.late_min:
         return None
     urgent = view.ahead & (view.fleet.sweeps["priority"] <= state.priority)
-    gain_s = min(late_s, state.expected_s - _evenly_shared_s(view, urgent, len(view.fleet.rows)))
+    gain_s = min(late_s, state.expected_s - view.evenly_shared_s(urgent, len(view.fleet.rows)))
     text = (
         f"{priority_title(state)} should end at {time_of_day(view, state.expected_s)}, "
         f"{duration(late_s)} later than planned. "
@@ -107,20 +107,3 @@ def _late(view: View, state: PriorityState) -> Alert | None:
         return Alert((f"late {state.priority}",), f"{text}A re-plan would gain little.")
     offer = f"Say `replan` to share out the work anew, which could gain up to {duration(gain_s)}."
     return Alert((f"late {state.priority}",), text + offer, {})
-
-
-def _evenly_shared_s(view: View, sweeps: np.ndarray, vehicles: int) -> float:
-    """When so many vehicles would end some sweeps, each with the way to it, in equal shares."""
-    planned, plan, from_s = view.fleet.sweeps, view.plan, view.now_s
-    took_s = np.zeros(len(planned))
-    for name, rows in view.fleet.rows.items():
-        rests = view.fleet.courses[name].rests[1:]
-        rested_s = np.append(0, np.cumsum(rests[:, 2] - rests[:, 1]))
-        before = np.searchsorted(rests[:, 0], planned["from_m"][rows], "right")
-        took_s[rows] = np.diff(planned["end_s"][rows] - rested_s[before], prepend=0)
-    took_s *= view.pace.fleet
-    all_s = from_s + took_s[sweeps].sum() / vehicles
-    if not plan.storm:
-        return float(all_s)
-    last_s = took_s[sweeps & ~planned["interim"]].sum() / vehicles
-    return float(max(all_s, view.start_s + plan.storm.snow_ends_s + last_s))

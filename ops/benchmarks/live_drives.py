@@ -43,14 +43,20 @@ def drive(network: Network, route: Route, seed: int, delay_s: float = 0) -> Driv
     """Each step takes its planned time, times the driver's pace and a chance factor."""
     rng = np.random.default_rng(seed)
     pace, point = rng.uniform(0.85, 1.3), network.point_of[route.steps[0].nodes[0]]
-    real_s, ploughed_km = delay_s, 0.0
-    rows = [(real_s, 0.0, network.lat[point], network.lon[point], ploughed_km)]
-    for step in route.steps:
+    ploughed_km = 0.0
+    waits_s = route.steps[0].end_s if route.steps[0].action == "wait" else 0.0
+    real_s, yard = waits_s + delay_s, (network.lat[point], network.lon[point], ploughed_km)
+    rows = [(0.0, 0.0, *yard), (waits_s, waits_s, *yard), (real_s, waits_s, *yard)]
+    for step in route.steps[bool(waits_s) :]:
         points = [network.point_of[node] for node in step.nodes]
         planned_s = step.end_s - step.start_s
         took_s = planned_s * pace * rng.lognormal(0, 0.15)
         if step.action == "wait":
-            took_s = max(step.end_s - real_s, 1e-3) if step.lap is None else planned_s
+            took_s = planned_s
+        if step.action == "wait" and step.lap is None and step.nodes == route.steps[-1].nodes[-1:]:
+            # In the yard it is on time once its rest should have begun, and leaves on time.
+            took_s = max(step.end_s - real_s, 1e-3)
+            rows.append((real_s, np.clip(real_s, step.start_s, step.end_s), *rows[-1][2:]))
         lat, lon = network.lat[points], network.lon[points]
         pieces_m = [float(distance_m(*a, *b)) for a, b in pairwise(zip(lat, lon, strict=True))]
         shares = np.cumsum(pieces_m) / max(sum(pieces_m), 1e-9) if pieces_m else [1.0]

@@ -111,6 +111,13 @@ class Course:
         made_up_s = np.append(0, np.cumsum(slack_s))[passed]
         return np.where(passed > 0, np.maximum(late_s - made_up_s, 0), late_s)
 
+    def sweeps_s(self) -> Floats:
+        """The planned time of each sweep, with the way to it from the one before, less rests."""
+        sweeps, rests = self.legs[self.legs["ploughs"]], self.rests[1:]
+        rested_s = np.append(0, np.cumsum(rests[:, 2] - rests[:, 1]))
+        before = np.searchsorted(rests[:, 0], sweeps["from_m"], "right")
+        return np.diff(sweeps["end_s"] - rested_s[before], prepend=0)
+
     def _piece(self, at_m: float) -> tuple[int, float]:
         piece = min(max(int(self.at_m.searchsorted(at_m)) - 1, 0), len(self._piece_m) - 1)
         return piece, min(max(float((at_m - self.at_m[piece]) / self._piece_m[piece]), 0), 1)

@@ -48,6 +48,7 @@ class Fleet:
         ploughed = [course.legs[course.legs["ploughs"]] for course in self.courses.values()]
         self.sweeps = np.concatenate([np.zeros(0, LEG), *ploughed])
         self.sweep_m = network.length_m[self.sweeps["arc"] >> 1]
+        self.took_s = np.concatenate([[], *(each.sweeps_s() for each in self.courses.values())])
         ends = np.cumsum([len(legs) for legs in ploughed]).tolist()
         self.rows = dict(zip(self.courses, map(slice, [0, *ends], ends), strict=False))
         self.owners = [name for name, r in self.rows.items() for _ in range(r.start, r.stop)]

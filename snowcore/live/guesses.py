@@ -50,6 +50,7 @@ class Guess(NamedTuple):
     followed: bool  # it surely came here along the route
     late_s: float
     pace: float  # its speed over the planned one
+    was_back: bool = False  # it has been at the route's end, and is still near
 
 
 class Trail(NamedTuple):
@@ -114,27 +115,32 @@ def _astray(course: Course, last: Guess, point: Point) -> Guess:
     if point.metres_to(*course.xy[-1].tolist()) <= YARD_M:
         spot = course.spot(spot.at_m, reach_m=YARD_M)
     late_s = _late_s(course, last, point, spot)
-    return Guess(point, last.spot, last.last_on, last.astray + 1, False, late_s, last.pace)
+    return last._replace(point=point, astray=last.astray + 1, followed=False, late_s=late_s)
 
 
 def _late_s(course: Course, last: Guess, point: Point, spot: Spot) -> float:
     """Within a planned stop a vehicle stays as late as it came; at the route's end, for good."""
-    if has_arrived(course, last) and course.length_m - spot.at_m <= YARD_M:
+    if _stays_back(course, last, spot):
         return last.late_s
     planned_s = point.time_s if spot.rests else point.time_s - last.late_s
     return point.time_s - min(max(planned_s, spot.earliest_s), spot.latest_s)
 
 
+def _stays_back(course: Course, last: Guess, spot: Spot) -> bool:
+    return has_arrived(course, last) and course.length_m - spot.at_m <= YARD_M
+
+
 def has_arrived(course: Course, guess: Guess) -> bool:
     """Whether the route has been driven to its end."""
     reach_m = 3 * BACKWARDS_M if guess.astray else BACKWARDS_M
-    return course.length_m - guess.spot.at_m <= min(reach_m, course.length_m / 3)
+    return guess.was_back or course.length_m - guess.spot.at_m <= min(reach_m, course.length_m / 3)
 
 
 def _move(course: Course, last: Guess, point: Point, spot: Spot) -> tuple[float, Guess]:
     """The cost of coming to a spot, and what that would mean."""
     late_s, before = _late_s(course, last, point, spot), last.last_on
     ahead_m, slip_s = spot.at_m - last.spot.at_m, abs(late_s - last.late_s)
+    was_back = _stays_back(course, last, spot)
     seconds = point.time_s - before.time_s if before else math.inf
     if before and (not last.astray or (last.astray == 1 and seconds <= WILD_SPAN_S)):
         straight_m, pace = point.metres_to(before.x, before.y), last.pace
@@ -146,7 +152,7 @@ def _move(course: Course, last: Guess, point: Point, spot: Spot) -> tuple[float,
         if is_straight or had_time:
             cost = min(cost, 3) if had_time else cost
             cost += min(slip_s / (30 + seconds / 2), 1.5) * (ahead_m > BACKWARDS_M)
-            return cost, Guess(point, spot, point, 0, True, late_s, pace)
+            return cost, Guess(point, spot, point, 0, True, late_s, pace, was_back)
     # The likeliest place to join is just ahead of where it left, or where the timetable now is.
     by_place = math.log1p(abs(ahead_m) / 200) + (ahead_m < -BACKWARDS_M)
     cost = min(by_place, 1 + math.log1p(slip_s / 120), MARGIN - 0.5)
@@ -156,4 +162,4 @@ def _move(course: Course, last: Guess, point: Point, spot: Spot) -> tuple[float,
         cost += LEAVING
     else:
         cost += JOINING + LEAVING * (not last.astray)
-    return cost, Guess(point, spot, point, 0, False, late_s, last.pace)
+    return cost, Guess(point, spot, point, 0, False, late_s, last.pace, was_back)

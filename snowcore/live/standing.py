@@ -140,6 +140,15 @@ class Standing:
             states.append(PriorityState(priority, done_km, planned_km, *ends_s))
         return states
 
+    def evenly_shared_s(self, sweeps: Flags, vehicles: int) -> float:
+        """When so many vehicles would end some sweeps in equal shares, since 1970."""
+        fleet, took_s = self.fleet, self.pace.fleet * self.fleet.took_s
+        end_s = self.now_s + took_s[sweeps].sum() / vehicles
+        if storm := fleet.plan.storm:
+            last_s = took_s[sweeps & ~fleet.sweeps["interim"]].sum() / vehicles
+            end_s = max(end_s, fleet.start_s + storm.snow_ends_s + last_s)
+        return float(end_s)
+
     @property
     def _at_s(self) -> float:
         return self.now_s - self.fleet.start_s

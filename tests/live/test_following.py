@@ -50,9 +50,11 @@ def test_progress_and_delay_on_a_route_that_doubles_back():
 
 
 def test_a_vehicle_that_is_back_grows_no_later():
-    standing = follow(NETWORK, PLAN, fixes(TOWN, [*TOUR, {"wait_s": 3000}], after_s=100))
+    standing = follow(
+        NETWORK, PLAN, fixes(TOWN, [*TOUR, {"wait_s": 3000}], after_s=100, noise_m=10)
+    )
     state = standing.vehicles["truck-1"]
-    assert (state.finished, state.late_s) == (True, pytest.approx(100, abs=10))
+    assert (state.finished, state.late_s) == (True, pytest.approx(100, abs=15))
 
 
 def test_repeats_any_order_and_wild_fixes_change_nothing():

@@ -2,11 +2,17 @@
 
 import socket
 import threading
+from urllib.parse import quote
 
 import pytest
 import uvicorn
+from fastapi.testclient import TestClient
 from playwright.sync_api import expect
 
+from snowcore.flows.common.settings import load_settings
+from snowcore.flows.dispatch.areas import served_areas
+from snowcore.flows.dispatch.dispatcher import Dispatcher
+from snowcore.flows.web.app import web_app
 from snowcore.storage.orders import standing_orders
 from tests.flows.clients import BEARER
 from tests.flows.live.conftest import MARKUP
@@ -106,3 +112,14 @@ def test_the_page_leads_to_the_report_and_the_history_and_cannot_be_framed(night
     assert 'href="history"' in answer.text
     assert "frame-ancestors 'none'" in answer.headers["Content-Security-Policy"]
     assert night.http.get("/").status_code == 401
+
+
+def test_an_area_with_no_plan_has_a_page_too_and_its_name_stays_text(night, tmp_path):
+    other = night.town.write(tmp_path / "other", name=f"A/B {MARKUP}")
+    dispatcher = Dispatcher(night.home, served_areas(night.home, [night.area_file, other]))
+    http, name = TestClient(web_app(dispatcher, load_settings()), headers=BEARER), f"A/B {MARKUP}"
+    for _ in ("before its map is read", "and after"):
+        text = http.get("/", params={"area": name}).text
+        assert ("No plan yet" in text, MARKUP in text) == (True, False)
+        dispatcher.areas[name].refresh()
+    assert http.get(f"/areas/{quote(name, safe='')}/progress").json()["vehicles"] == []
