@@ -15,14 +15,18 @@ CREATE = "$(UV)" venv --quiet $(if $(PYTHON),--python $(PYTHON)) .venv
 INSTALL = "$(UV)" pip install --quiet --compile-bytecode --python $(BIN)/python
 endif
 
-.PHONY: demo test lint constraints
+.PHONY: demo kernels test lint constraints
 .DELETE_ON_ERROR:
 
 demo: .venv/has-demo
 	$(BIN)/snowcore demo
 
-test: .venv/has-dev
-	$(BIN)/pytest
+# Compiled once here, rather than by each process that needs them.
+kernels: .venv/has-dev
+	$(BIN)/python -c 'from snowcore.storm.warm import warm_up_storms; warm_up_storms()'
+
+test: kernels
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 # mypy and import-linter read the source as it is installed: all under one package.
 lint: .venv/has-dev

@@ -8,7 +8,8 @@ COPY flows flows
 COPY schemas schemas
 COPY storage storage
 RUN python -m venv /opt/snowcore \
-    && /opt/snowcore/bin/pip install --no-cache-dir --constraint constraints.txt ".[dask]"
+    && /opt/snowcore/bin/pip install --no-cache-dir --only-binary :all: \
+        --constraint constraints.txt ".[dask]"
 
 FROM python:3.12-slim
 # pyosmium's wheels link to Expat, which the slim image leaves out.
