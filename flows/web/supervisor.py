@@ -22,12 +22,15 @@ from snowcore.flows.web.positions import served_name
 from snowcore.report.page import base_map, templates
 from snowcore.report.tiles import tile_address
 from snowcore.schemas.errors import InputError
+from snowcore.schemas.event import PlanRecord
 from snowcore.schemas.request import read_request
 from snowcore.storage.events import recent_events
+from snowcore.storage.plans import recent_plans
 from snowcore.streets.network import Network
 from snowcore.streets.stretch import find_stretch
 
 REQUESTS_SHOWN = 4
+PLANS_SHOWN = 15
 PANELS = ("alerts", "progress", "vehicles", "standing")
 
 _templates = templates().overlay(
@@ -41,14 +44,16 @@ def supervisor_routes(live: Live, settings: Settings) -> APIRouter:
 
     @routes.get("/")
     def page(area: str | None = None) -> Response:
-        name = served_name(live, area or next(iter(live.dispatcher.areas)))
+        areas = live.dispatcher.areas
+        name = served_name(live, area or next(iter(areas)))
         state, network = _state(live, settings, name)
         text = _templates.get_template("live.html").render(
             title=f"{name}: Snowcore",
-            area=live.dispatcher.areas[name].area,
-            areas=list(live.dispatcher.areas),
+            area=areas[name].area,
+            others=[area_status(live.dispatcher, s) for s in areas.values() if s.name != name],
             streets=network and base_map(network, tiles),
             panels=state.pop("panels"),
+            earlier=_earlier_plans(live),
             state=state | {"address": f"areas/{quote(name, safe='')}/"},
         )
         nonce = secrets.token_urlsafe(16)
@@ -122,6 +127,17 @@ def _state(live: Live, settings: Settings, name: str) -> tuple[dict[str, Any], N
         "closed": _closed(network, status.area.closed) if network else [],
         "panels": {panel: getattr(panels, panel)() for panel in PANELS},
     }, network
+
+
+def _earlier_plans(live: Live) -> list[tuple[PlanRecord, str]]:
+    """Each area's latest plans, with when they start."""
+    database = live.dispatcher.home.database
+    with database.connect():
+        return [
+            (plan, clock(plan.starts_at, served.area))
+            for name, served in live.dispatcher.areas.items()
+            for plan in recent_plans(database, name, limit=PLANS_SHOWN)
+        ]
 
 
 def _network(live: Live, name: str, view: View | None) -> Network | None:

@@ -56,7 +56,8 @@ def drive(network: Network, route: Route, seed: int, delay_s: float = 0) -> Driv
         if step.action == "wait" and step.lap is None and step.nodes == route.steps[-1].nodes[-1:]:
             # In the yard it is on time once its rest should have begun, and leaves on time.
             took_s = max(step.end_s - real_s, 1e-3)
-            rows.append((real_s, np.clip(real_s, step.start_s, step.end_s), *rows[-1][2:]))
+            rests_s = max(real_s, step.start_s)
+            rows.append((rests_s, min(rests_s, step.end_s), *rows[-1][2:]))
         lat, lon = network.lat[points], network.lon[points]
         pieces_m = [float(distance_m(*a, *b)) for a, b in pairwise(zip(lat, lon, strict=True))]
         shares = np.cumsum(pieces_m) / max(sum(pieces_m), 1e-9) if pieces_m else [1.0]

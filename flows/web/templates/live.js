@@ -96,4 +96,5 @@ part("sheet").lastChild.addEventListener("click", () => {
   liveMap?.pick([]);
 });
 liveMap?.update(first);
+liveMap?.refit(); // the legend has taken its room
 setTimeout(renew, RENEW_MS);
