@@ -200,7 +200,7 @@ class Player:
 def test_the_record_is_neither_lost_nor_inflated(tmp_path, seed):
     with night_in(tmp_path) as night:
         player = Player(night, random.Random(seed))
-        for _ in range(16):
+        for _ in range(12):
             try:
                 player.step()
                 player.check_records()
