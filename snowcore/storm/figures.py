@@ -41,18 +41,18 @@ def _service(network: Network, spells: Spells, curve: Curve) -> tuple[float, lis
     segment, overdue_s = spells.arc >> 1, spells.overdue_s(network, curve)
     priority, deepest_cm = priorities(network)[segment], spells.deepest_cm(curve)
     km_h = network.length_m[segment] / 1000 * overdue_s / HOUR_S
+    lane = np.arange(len(segment)) % np.maximum(network.sides[spells.arc], 1)  # they take turns
     service = []
     for level in np.unique(priority).tolist():
         own = priority == level
         late = own & (overdue_s >= _NOTICED_S)
-        arcs, spells_late = np.unique(spells.arc[late], return_counts=True)
-        lanes = np.minimum(spells_late, np.maximum(network.sides[arcs], 1))
+        arcs, _ = np.unique([spells.arc[late], lane[late]], axis=1)
         service.append(
             Service(
                 priority=level,
                 deepest_cm=round(deepest_cm[own].max(), 1),
                 overdue_km_h=round(km_h[own].sum(), 3),
-                overdue_km=round(lanes @ network.length_m[arcs >> 1] / 1000, 3),
+                overdue_km=round(network.length_m[arcs >> 1].sum() / 1000, 3),
                 longest_s=round(overdue_s[own].max(), 1),
                 streets=_worst(network, segment[late].tolist(), km_h[late]),
             )
