@@ -14,7 +14,8 @@ MOST_CHANGED_FIXES = 1_000_000  # matched at once, in whole days
 _DAY = "floor({} / 86400)"
 _FIX_DAY = _DAY.format("time_s")
 _SAME_FIX = " AND ".join(f"old.{key} = new.{key}" for key in ("vehicle", "time_s", "lat", "lon"))
-_FIXES = "SELECT vehicle, time_s, lat, lon, working FROM stored_gps_fixes WHERE area = $area"
+_FIX = "vehicle, time_s, lat, lon, working"
+_FIXES = f"SELECT {_FIX} FROM stored_gps_fixes WHERE area = $area"
 _IN_ORDER = "ORDER BY vehicle, time_s, place"
 _CHANGED = "SELECT vehicle, day FROM stored_gps_changes WHERE area = $area AND change <= $last"
 
@@ -41,6 +42,8 @@ def store_log(
     """Add a log. A fix that is known counts once, and another reading of the log is replaced."""
     key = {"area": log.area, "digest": log.digest}
     this_log = "area = $area AND digest = $digest"
+    before = f"SELECT {_FIX} FROM stored_gps_fixes WHERE {this_log}"  # as it was read last time
+    anew = f"SELECT {_FIX} FROM merged"
     with database.transaction() as connection:
         connection.register("given", fixes.assign(place=range(len(fixes))))
         # A later export may begin after the event that lowered the blade.
@@ -57,8 +60,9 @@ def store_log(
         for statement in (
             f"""INSERT INTO stored_gps_changes (area, vehicle, day)
                 SELECT $area, * FROM (
-                    SELECT vehicle, {_FIX_DAY} FROM merged WHERE working IS DISTINCT FROM was
-                    UNION SELECT vehicle, {_FIX_DAY} FROM stored_gps_fixes WHERE {this_log}
+                    SELECT DISTINCT vehicle, {_FIX_DAY} FROM (
+                        ({anew} WHERE working IS DISTINCT FROM was EXCEPT {before})
+                        UNION ({before} EXCEPT {anew}))
                 ) ORDER BY 3""",
             f"""DELETE FROM stored_gps_fixes AS old WHERE area = $area
                 AND (digest = $digest OR EXISTS (FROM merged AS new WHERE {_SAME_FIX}))""",

@@ -28,7 +28,7 @@ from snowcore.snow.file import read_snowfall
 
 NOISE_M = 5.0
 LOOK_EVERY_S = 60
-FIRST_KM = 2.0  # before that, one fix's worth of street is more than the target
+FIRST_KM = 2.0  # before that, one fix's worth of street is too large a share
 
 
 def plans(data: Path) -> Iterator[tuple[str, Network, Plan]]:

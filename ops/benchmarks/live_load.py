@@ -62,7 +62,7 @@ def load(data: Path) -> None:
         finally:
             service.process.terminate()
             service.process.wait()
-    print_head(f"{vehicles} vehicles on {town}, a fix every {EVERY_S} s", "Measured", "Target")
+    print_head(f"{vehicles} vehicles on {town}, a fix every {EVERY_S} s", "Measured")
     for row in rows:
         print_row(row)
 
@@ -88,7 +88,7 @@ def _phones(service: Service, area_file: Path) -> list[Phone]:
     ]
 
 
-def _measure(service: Service, area_file: Path, seconds: float) -> list[tuple[str, str, str]]:
+def _measure(service: Service, area_file: Path, seconds: float) -> list[tuple[str, str]]:
     phones, stop = _phones(service, area_file), threading.Event()
     area, looks = f"/areas/{quote(service.area)}", []
 
@@ -127,7 +127,7 @@ def _measure(service: Service, area_file: Path, seconds: float) -> list[tuple[st
     # A look at the page holds every position that was answered before it was asked for.
     asked_s, shown_s = np.array([*looks, (np.inf, np.inf)]).T
     lag_s = shown_s[np.searchsorted(asked_s, done_s)] - sent_s
-    rows = [("Answered, and lost", f"{len(answered):,}, and {len(answered - kept)}", "none lost")]
+    rows = [("Answered, and lost", f"{len(answered):,}, and {len(answered - kept)}")]
     for title, from_s, to_s in (
         ("with no re-plan", began_s, quiet_s),
         ("during a re-plan", quiet_s, replanned_s),
@@ -137,10 +137,10 @@ def _measure(service: Service, area_file: Path, seconds: float) -> list[tuple[st
         answer_ms = 1000 * np.percentile((done_s - sent_s)[during], 95)
         page_s = np.percentile(lag_s[during], 95, method="higher")
         figures = f"{answer_ms:.0f} ms; {page_s:.1f} s"
-        rows.append((f"95 % answered; on the page, {title}", figures, "200 ms; 10 s"))
+        rows.append((f"95 % answered; on the page, {title}", figures))
     return [
         *rows,
-        ("The re-plan", f"{replanned_s - quiet_s:.1f} s", ""),
-        ("From the SIGKILL to taking positions", f"{down_s:.1f} s", ""),
-        ("The service's memory", f"{rss_mb:.0f} MB", ""),
+        ("The re-plan", f"{replanned_s - quiet_s:.1f} s"),
+        ("From the SIGKILL to taking positions", f"{down_s:.1f} s"),
+        ("The service's memory", f"{rss_mb:.0f} MB"),
     ]

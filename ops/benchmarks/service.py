@@ -28,7 +28,7 @@ BURST = 200
 SENDERS = 20
 PATIENCE_S = 600
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 
 
 class Service:
@@ -95,15 +95,14 @@ def timed(work: Callable[[], object]) -> float:
 
 def plans(service: Service, search_s: float) -> Iterator[Row]:
     """The first plan loads the kernels. The last began a while ago, so it is partly done."""
-    target = f"{search_s + 15:g} s"
     first_s = timed(lambda: service.plan_of(service.post(snow_cm=12)))
-    yield f"First event to report, with {search_s:g} s of search", f"{first_s:.1f} s", target
+    yield f"First event to report, with {search_s:g} s of search", f"{first_s:.1f} s"
     began = (datetime.now(UTC) - timedelta(minutes=45)).isoformat()
     later_s = timed(lambda: service.plan_of(service.post(id="storm", snow_cm=12, starts_at=began)))
-    yield "A later event to report", f"{later_s:.1f} s", target
+    yield "A later event to report", f"{later_s:.1f} s"
     broken = service.plan_of("storm")["routes"][0]["vehicle"]
     replan_s = timed(lambda: service.plan_of(service.post(kind="replan", down=broken)))
-    yield "A breakdown 45 minutes in, to the re-plan's report", f"{replan_s:.1f} s", "10 s"
+    yield "A breakdown 45 minutes in, to the re-plan's report", f"{replan_s:.1f} s"
 
 
 def burst(service: Service) -> Iterator[Row]:
@@ -111,12 +110,12 @@ def burst(service: Service) -> Iterator[Row]:
     ids = [f"burst-{number}" for number in range(BURST)]
     with ThreadPoolExecutor(SENDERS) as pool:
         taken_s = timed(lambda: list(pool.map(lambda each: service.post(id=each), ids)))
-    yield f"{BURST} events from {SENDERS} senders, all accepted", f"{taken_s:.1f} s", ""
+    yield f"{BURST} events from {SENDERS} senders, all accepted", f"{taken_s:.1f} s"
     chat_s = max(service.chat_s() for _ in range(20))
-    yield "The slowest of 20 chat answers during a search", f"{chat_s:.2f} s", "1 s"
+    yield "The slowest of 20 chat answers during a search", f"{chat_s:.2f} s"
     ended = Counter(service.wait(f"/events/{i}", lambda e: e["finished_at"])["status"] for i in ids)
     counts = ", ".join(f"{count} {status}" for status, count in sorted(ended.items()))
-    yield "What became of them", counts, "none lost"
+    yield "What became of them", counts
 
 
 def restart(service: Service) -> Iterator[Row]:
@@ -126,7 +125,7 @@ def restart(service: Service) -> Iterator[Row]:
     service.process.kill()
     service.process.wait()
     again_s = timed(service.start) + timed(lambda: service.plan_of(event_id))
-    yield "A restart after SIGKILL, to the cut-off event's report", f"{again_s:.1f} s", "120 s"
+    yield "A restart after SIGKILL, to the cut-off event's report", f"{again_s:.1f} s"
 
 
 def main() -> None:
@@ -139,13 +138,13 @@ def main() -> None:
     with TemporaryDirectory(ignore_cleanup_errors=True) as home:
         service = Service(options.data / "towns" / f"{options.town}.toml", home, options.seconds)
         try:
-            rows = [("Start to taking events", f"{timed(service.start):.1f} s", "")]
+            rows = [("Start to taking events", f"{timed(service.start):.1f} s")]
             service.wait("/healthz", lambda health: health["planning"])
             rows += [*plans(service, options.seconds), *burst(service), *restart(service)]
         finally:
             service.process.terminate()
             service.process.wait()
-    print(f"| The service on {options.town} | Measured | Target |\n|---|---|---|")
+    print(f"| The service on {options.town} | Measured |\n|---|---|")
     for row in rows:
         print(f"| {' | '.join(row)} |")
 

@@ -31,8 +31,8 @@ from snowcore.storm.lanes import overdue_weights
 
 SECONDS = {"kotka": 30, "herrenberg": 30, "bangor": 60}
 WRONG_CASES = [("kotka", "steady"), ("herrenberg", "steady")]
-FIRST_S, REPLAN_S, CORRECTED_EVERY_H = 8, 4, 3
-CITY, CITY_STANDARD, CITY_SECONDS = "columbus", "bangor", 360
+FIRST_S, REPLAN_S, CORRECTED_EVERY_H = 6, 4, 3
+CITY, CITY_STANDARD, CITY_SECONDS = "columbus", "bangor", 240
 
 
 def _case(data: Path, town: str, storm: str) -> tuple[Network, Snowfall]:
