@@ -101,7 +101,7 @@ def _lanes_s(
 def _least_overdue_s(lanes: Lanes, standard: int) -> Floats:
     """By the number of passes. Each ends a spell as its cell begins, and starts one as it ends."""
     ends_s, limits = max(lanes.snow_ends_s, 0), lanes.limits[standard]
-    latest_s = lanes.cleared_s[lanes.cleared_at[1:] - 1][lanes.standard == standard].max()
+    latest_s = lanes.latest_s[lanes.standard == standard].max()
     edges_s = np.linspace(0, ends_s, _CELLS + 1)
     overdue_at_s = lanes.curve.overdue_s(edges_s[1:], *limits)
     first_s = float(lanes.curve.overdue_s(latest_s, *limits))

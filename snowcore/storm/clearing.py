@@ -18,23 +18,39 @@ from snowcore.storm.lanes import Lanes
 from snowcore.storm.rota import Rota, new_laps, new_passes, rota_of
 from snowcore.streets.network import Network
 
+OVERHEAD = 1.5  # a route's time over its ploughing, as a first guess
 _TIME_TO_SPREAD_S = 1200  # with less before the snow ends, vehicles begin where they are
 
 
-def priced_as_a_storm(network: Network, problem: Problem, snow_ends_s: float) -> Problem:
+def priced_as_a_storm(network: Network, problem: Problem, lanes: Lanes) -> Problem:
     """The clearing with the storm's weights. Its clock begins when it may: at the snow's end."""
     objective, goal, fleet = network.area.objective, problem.goal, len(problem.vehicles)
     has_first = bool((priorities(network)[problem.tasks["segment"]] == 0).any())
+    asked_s = np.maximum(np.array(goal.deadline_s) + min(lanes.snow_ends_s, 0), 0)
     goal = replace(
         goal,
         makespan=objective.finish_after,
         total=objective.work / fleet,
         vehicle_s=0,
         finish=(goal.finish[0] * has_first, *[0.0] * len(goal.finish[1:])),
-        deadline_s=tuple(max(each_s + min(snow_ends_s, 0), 0) for each_s in goal.deadline_s),
+        deadline_s=tuple(np.minimum(asked_s, _pressing_s(problem, lanes)).tolist()),
     )
     near = nearest_segments(problem.roads, problem.work.sweeps > 0, problem.rank * goal.ranked)
     return replace(problem, goal=goal, near=near)
+
+
+def _pressing_s(problem: Problem, lanes: Lanes) -> Floats:
+    """By rank: a deadline for lanes that even a late lap would not see through the clearing."""
+    tasks, fleet, ranks = problem.tasks, len(problem.vehicles), len(problem.goal.deadline_s)
+    arcs = np.column_stack([tasks["arc"], tasks["arc"] ^ 1])
+    sweep_s = np.nan_to_num(problem.plough_s[:, arcs].min(axis=(0, 2)), posinf=0)
+    takes_s = OVERHEAD * np.bincount(tasks["rank"], sweep_s, ranks).cumsum() / fleet
+    rank, release_s = tasks["rank"][lanes.row], max(lanes.snow_ends_s, 0)
+    passed_s = np.maximum(lanes.snow_ends_s - 2 * takes_s[rank], lanes.latest_s)
+    overdue_s = np.full(ranks, np.inf)
+    np.minimum.at(overdue_s, rank, lanes.curve.overdue_s(passed_s, *lanes.limits[lanes.standard].T))
+    deadline_s = np.maximum(overdue_s - release_s, OVERHEAD * takes_s)
+    return np.where(deadline_s < takes_s[-1], deadline_s, np.inf)
 
 
 def posed(fleet: Fleet, lanes: Lanes, starts: list[int] | None = None) -> Problem:
@@ -156,7 +172,7 @@ def cut_again(fleet: Fleet, rota: Rota) -> Rota:
 
 def due_times_s(problem: Problem, lanes: Lanes, rota: Rota) -> Floats:
     """By task: when its lane is overdue after the rota's laps, on the last clearing's clock."""
-    cleared_s = lanes.cleared_s[lanes.cleared_at[1:] - 1]
+    cleared_s = lanes.latest_s.copy()
     for lap in rota.laps[~rota.laps["last"]]:
         passes = rota.passes(lap)
         times_s = (passes["end"] - passes["begin"][0] + lap["start"]) * problem.roads.tick_s

@@ -43,6 +43,11 @@ class Lanes:
         """Where each row's times begin in `cleared_s`."""
         return np.append(0, np.cumsum(self.width))
 
+    @property
+    def latest_s(self) -> Floats:
+        """By row: its last pass before the plan."""
+        return self.cleared_s[self.cleared_at[1:] - 1]
+
     def passes_needed(self, until_s: float) -> Ints:
         """By standard: the passes that keep its longest waiting lane from being overdue."""
         cleared_s = np.zeros(len(self.limits))

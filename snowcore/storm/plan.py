@@ -40,10 +40,9 @@ def storm_plan(
 ) -> tuple[Plan, bool]:
     """The plan, and whether it carries on with the earlier one, as a change would gain little."""
     network, curve = storm.network, Curve.of(storm.snowfall, storm.at_s)
-    ends_s = curve.ends_s(network.area.storm.leave_cm)
-    problem = clearing.priced_as_a_storm(network, storm.problem, ends_s)
-    lanes = lanes_of(network, problem, curve, storm.progress)
-    passes = int(lanes.passes_needed(ends_s)[lanes.standard] @ lanes.width)
+    lanes = lanes_of(network, storm.problem, curve, storm.progress)
+    problem = clearing.priced_as_a_storm(network, storm.problem, lanes)
+    passes = int(lanes.passes_needed(lanes.snow_ends_s)[lanes.standard] @ lanes.width)
     deadline = deadline.within(
         max(deadline.left_s - _WRITING_S_A_PASS * passes, deadline.left_s / 2)
     )

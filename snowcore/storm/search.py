@@ -26,7 +26,6 @@ from snowcore.storm.resume import Earlier, rota_ahead
 from snowcore.storm.stages import Stages
 from snowcore.streets.network import Network
 
-_LAP_OVERHEAD = 1.5  # a lap's time over its ploughing, as a first guess
 _LATE_START = {"tandem": 100.0, "deadline": 3.0}  # times the price of work
 # Each stage's share of what is left when it begins. The first grows with the last clearing's part
 # in the cost, and a re-plan, which has good routes already, gives it half.
@@ -66,7 +65,7 @@ def search_storm(
     tiers, needed = lanes.tiers(until_s), lanes.passes_needed(until_s)
     lane_s = np.nan_to_num(problem.plough_s[:, lanes.arc].min(axis=0), posinf=0) * lanes.width
     last_s = 2 * first.timetable.times_s.sum()  # it counts as work, and again in the finish
-    rough_s = max(last_s + _LAP_OVERHEAD * needed[lanes.standard] @ lane_s, 1)
+    rough_s = max(last_s + clearing.OVERHEAD * needed[lanes.standard] @ lane_s, 1)
     share = float(np.interp(last_s / rough_s, (0, 1), _CLEARING)) if tiers else _CLEARING_ALONE
 
     laps_ahead = earlier.laps if earlier else None
@@ -81,7 +80,7 @@ def search_storm(
         fleet=fleet,
         lanes=lanes,
         library=library_of(fleet, lanes, circuits),
-        prices=_prices(storm, problem),
+        prices=_prices(storm),
         most_passes=int(needed.max(initial=0)),
     )
     bare, last = night.library.rota, clearing.last_rota(fleet, lanes, draft)
@@ -143,8 +142,8 @@ def _first_clearing(
     return fleet, clearing.drivable(fleet, within_limits(draft))
 
 
-def _prices(storm: Storm, problem: Problem) -> Prices:
-    objective = storm.network.area.objective
+def _prices(storm: Storm) -> Prices:
+    objective, problem = storm.network.area.objective, storm.problem
     has = {
         "tandem": bool(problem.tandem.any()),
         "deadline": min(problem.goal.deadline_s) < math.inf,

@@ -7,7 +7,7 @@ from tests.release.old_home import check_home
 RELEASE = Path(__file__).parents[1] / "release"
 
 
-@pytest.mark.parametrize("version", ["1.0.0"])
+@pytest.mark.parametrize("version", ["1.0.0", "1.1.0"])
 def test_a_home_that_a_release_wrote_is_queried_served_and_replanned(
     shared_prefect, version, tmp_path
 ):

@@ -15,9 +15,10 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from tests.servers import LocalServer
-from tests.towns import grid, lat_lon
+from tests.towns import grid, lat_lon, rule
 
 VIEWS = "events orders plans routes steps unserved street_times planned_vs_actual observations"
+VIEWS += " storms passes"
 ANSWERS = {
     "events": "SELECT id, kind, source, status, plan_id FROM events ORDER BY arrival",
     "plans": """SELECT plan_id, event_id, kind, previous_id, snow_cm, vehicles, makespan_s,
@@ -37,10 +38,11 @@ def query(folder, sql):
 
 
 def use(folder):
-    """Two towns: one with a map file and a GPS log, and one whose map was fetched."""
+    """Two towns: one with a map file, a GPS log and a storm plan, and one whose map was fetched."""
     town = grid(4, 3, block_m=300, bends=True)
     fleet = [{"name": "truck", "count": 3, "depot": town.place(1)}]
-    town.write(folder, "filed", name="Filed", vehicles=fleet, gps={"logs": ["log.csv"]})
+    keys = {"streets": [rule(max_cm=3)], "gps": {"logs": ["log.csv"]}}
+    town.write(folder, "filed", name="Filed", vehicles=fleet, **keys)
     # A bollard in the middle of a street, which plans drove through before they knew of barriers.
     node = f'<node id="{town.ways[-1][0][1]}" '
     lines = town.osm().splitlines()
@@ -55,6 +57,9 @@ def use(folder):
     (folder / "log.csv").write_text("\n".join(log), "utf-8")
 
     quick = ["--iterations", "200"]
+    hours = [f"{(began + timedelta(hours=hour)):%Y-%m-%dT%H:00Z},2" for hour in range(5)]
+    (folder / "snow.csv").write_text("\n".join(["time,snow_cm", *hours]), "utf-8")
+    snowcore(folder, "run", "filed.toml", "--snowfall", "snow.csv", "--id", "storm-0", *quick)
     snowcore(folder, "run", "filed.toml", "--snow-cm", "12", "--id", "storm-1", *quick)
     orders = ["--down", "truck-2", "--close", "Column 2", "--first", "Row 2", "--open", "Row 1"]
     snowcore(folder, "replan", "filed.toml", "--after-min", "1", *orders, *quick)

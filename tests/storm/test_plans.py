@@ -150,3 +150,10 @@ def test_a_network_of_another_snowfall_is_refused():
     network = ROAD.network(streets=[rule(from_cm=5)])
     with pytest.raises(InputError, match="load the network with snow_cm=2"):
         plan_storm(network, snow(1, 1))
+
+
+def test_roads_that_cannot_wait_come_first_in_the_last_clearing():
+    streets = [rule("main", "primary", max_cm=0.5, within_h=0.2), rule(priority=2, sweeps=3)]
+    plan = stormed(TOWN.network(streets=streets, vehicles=trucks(TOWN)), snow(1, 1))
+    clear_s = {p: s - plan.storm.snow_ends_s for p, s in plan.summary.priority_done_s.items()}
+    assert clear_s[1] < 0.7 * HOUR_S < 1.5 * HOUR_S < clear_s[2]
