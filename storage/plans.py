@@ -6,6 +6,7 @@ import secrets
 import zlib
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from functools import lru_cache
 from importlib.metadata import version
 from typing import Any
 
@@ -16,6 +17,7 @@ from snowcore.storage.events import UNFINISHED
 
 _RECORDS = f"""SELECT {", ".join(PlanRecord.model_fields)} FROM stored_plans
                JOIN (SELECT id AS event_id, storm_id FROM stored_events) USING (event_id)"""
+_PLANS_KEPT = 3
 _STEPS = {"routes": {"__all__": {"steps"}}}
 
 
@@ -107,7 +109,17 @@ def storm_plans(database: Database, storm_id: str) -> list[PlanRecord]:
 
 
 def read_plan(database: Database, plan_id: str) -> Plan | None:
-    """The whole plan with this id."""
+    """The whole plan with this id. Its routes are shared with other readers: do not change them."""
+    try:
+        plan = _stored_plan(database, plan_id)
+    except KeyError:
+        return None
+    return plan.model_copy(update={"notes": [*plan.notes]})
+
+
+# A stored plan never changes, and a city's takes seconds to read.
+@lru_cache(_PLANS_KEPT)
+def _stored_plan(database: Database, plan_id: str) -> Plan:
     fields = list(Step.model_fields)
     with database.connect() as connection:
         found = connection.execute(
@@ -118,7 +130,7 @@ def read_plan(database: Database, plan_id: str) -> Plan | None:
             [plan_id],
         ).fetchall()
     if found is None:
-        return None
+        raise KeyError(plan_id)
     outline = json.loads(zlib.decompress(found[0]))
     steps_of = {route["vehicle"]: route.setdefault("steps", []) for route in outline["routes"]}
     for vehicle, *values in steps:

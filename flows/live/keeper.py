@@ -17,7 +17,7 @@ FOLLOW_EVERY_S = 2.0
 LEARN_EVERY_S = 300.0  # so that a re-plan finds little left to match
 SETTLING_S = 90.0  # after a start, for phones to send what they have held back
 STOP_S = 2.0
-TURN_S = 0.0005
+TURN_S = 0.0002
 
 log = logging.getLogger(__name__)
 

@@ -1,5 +1,6 @@
 """Start the whole service, and run it until it is told to stop."""
 
+import gc
 import logging
 import os
 import signal
@@ -22,6 +23,7 @@ from snowcore.schemas.errors import InputError
 
 EVERY_ADDRESS = ("0.0.0.0", "::", "")
 MOST_CONNECTIONS = 800  # under the usual limit of 1,024 open files
+YOUNG_OBJECTS = 100_000  # each full collection stops all threads, and plans hold millions
 GRACE_S = 8  # for runs under way; any that is cut off is run again after the restart
 
 log = logging.getLogger(__name__)
@@ -64,6 +66,7 @@ def run_service(home: Home, area_files: Sequence[Path], host: str, port: int) ->
             limit_concurrency=MOST_CONNECTIONS,
             timeout_graceful_shutdown=2,
         )
+        gc.set_threshold(YOUNG_OBJECTS)
         planning = PlanningThread(dispatcher, settings, info)
         planning.start()
         # uvicorn raises the signal again once it has stopped.

@@ -2,6 +2,8 @@
 
 from datetime import datetime, timedelta
 
+from filelock import Timeout
+
 from snowcore.common.units import Units
 from snowcore.flows.common import clock
 from snowcore.flows.common.settings import load_settings
@@ -34,6 +36,10 @@ NEWS_FOR = timedelta(hours=6)  # an end longer ago than this is not worth a post
 def keep_up(home: Home, area: Area) -> None:
     """Queue the re-plans that orders call for, renew records, and tell of storms that ended."""
     database, now = home.database, clock.now()
+    try:
+        home.area_lock(area.name).acquire(0).lock.release()
+    except Timeout:  # a run is still publishing, and renews the record itself
+        return
     with database.connect():
         if any(event.area == area.name for event in unfinished_events(database)):
             return

@@ -130,5 +130,5 @@ def _junctions_done(
         return []
     last = [each for each in sweeps if not each.interim]
     reached = {node for each in last if each in made for node in network.nodes(each.arc)}
-    awaited = {network.nodes(each.arc)[-1] for each in last if each not in made}
-    return sorted(junctions & (reached - awaited))
+    awaited = network.node_id[network.head[[each.arc for each in last if each not in made]]]
+    return sorted(junctions & reached.difference(awaited.tolist()))
