@@ -31,7 +31,7 @@ def lkh_tour_s(network: Network) -> float:
     """The time of LKH's tour on Hajizadeh and Holmberg's ATSP, retasked to be legal."""
     import elkai
 
-    problem = build_problem(network).unlimited()
+    problem = build_problem(network).with_tasks(rank=0).unlimited()
     tasks = _tasks(problem, problem.vehicles[0])
     costs = np.rint(tasks.seconds * UNITS_A_SECOND).astype(np.int64)
     street = np.append(-1, problem.roads.turns.arc[tasks.state[1:]] >> 1)
