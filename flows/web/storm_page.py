@@ -70,6 +70,8 @@ def storm_page(
         return ", ".join(filter(None, words)) + ("" if visit.is_trusted else ", asked for again")
 
     lines = [_storm_line(storm, area, len(records), now), *_result(network, done, standards)]
+    if storm.snowfall and done.left.any():
+        lines.insert(2, "Only passes after the snow's end count as that clearing.")
     warnings = _warnings(network, storm, done)
     page = TEMPLATES.get_template("storm.html").render(
         title=f"{area.name}: the storm of {_long_date(storm.began_at, area)}",

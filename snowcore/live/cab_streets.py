@@ -23,7 +23,7 @@ TURN_WORDS += [each.value for each in Manoeuvre if each != Manoeuvre.STRAIGHT]
 def packed(xy: Floats) -> list[int]:
     """Places as steps in decimetres."""
     steps = np.diff(np.rint(xy * 10).astype(np.int64), axis=0, prepend=0)
-    return [int(step) for step in steps.flat]
+    return np.asarray(steps, np.int64).ravel().tolist()
 
 
 def segments_around(network: Network, route_xy: Floats) -> Ints:
