@@ -18,7 +18,7 @@ from tests.servers import LocalServer
 from tests.towns import grid, lat_lon, rule
 
 VIEWS = "events orders plans routes steps unserved street_times planned_vs_actual observations"
-VIEWS += " storms passes"
+VIEWS += " storms"  # not `passes`, which grows with the clock
 ANSWERS = {
     "events": "SELECT id, kind, source, status, plan_id FROM events ORDER BY arrival",
     "plans": """SELECT plan_id, event_id, kind, previous_id, snow_cm, vehicles, makespan_s,
